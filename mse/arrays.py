@@ -1,0 +1,46 @@
+"""Array types. Replicates are always the last axis, of length 1 where all share one value."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+Values = Mapping[str, FloatArray]
+"""A model's parameters by name, each shaped (replicate,)."""
+
+
+def by_replicate(values: ArrayLike) -> FloatArray:
+    """A number or a vector as a contiguous array shaped (replicate,)."""
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def by_age(values: ArrayLike, ages: int) -> FloatArray:
+    """A number, a vector at age or a matrix as a contiguous array shaped (age, replicate)."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim < 2:
+        array = array.reshape(-1, 1)
+    if len(array) != ages:
+        array = np.broadcast_to(array, (ages, array.shape[1]))
+    return np.require(array, requirements=["C_CONTIGUOUS", "WRITEABLE"])
+
+
+def sum_rows(values: FloatArray) -> FloatArray:
+    """Sum over the first axis in a fixed order.
+
+    numpy sums a single column pairwise but several columns row by row, which would make a
+    replicate's last digit depend on how many others ran beside it.
+    """
+    total = np.zeros(values.shape[1:])
+    for row in values:
+        total += row
+    return total
+
+
+def ratio(above: ArrayLike, below: ArrayLike, otherwise: float = 0.0) -> FloatArray:
+    """`above / below`, and `otherwise` where `below` is zero."""
+    above, below = np.broadcast_arrays(above, below)
+    return np.divide(above, below, out=np.full(above.shape, otherwise), where=below != 0)

@@ -1,0 +1,28 @@
+"""Units of length and weight. Inside the package lengths are in cm and fish weights in g."""
+
+from typing import Literal
+
+LengthUnit = Literal["mm", "cm", "m", "in"]
+WeightUnit = Literal["g", "kg", "t", "lb"]
+
+CENTIMETRES: dict[str, float] = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
+GRAMS: dict[str, float] = {"g": 1.0, "kg": 1e3, "t": 1e6, "lb": 453.59237}
+FISH: dict[str, float] = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
+DAYS_PER_YEAR = 365
+
+_METRIC_MASSES = {1.0: "g", 1e3: "kg", 1e6: "t", 1e9: "1000 t", 1e12: "million t"}
+
+
+def total_unit(per_fish: str, numbers: str) -> str:
+    """The unit of a quantity per fish summed over fish: kg and thousands give t."""
+    if per_fish in GRAMS and numbers in FISH:
+        metric = _METRIC_MASSES.get(GRAMS[per_fish] * FISH[numbers])
+        if metric:
+            return metric
+    if numbers == "fish":
+        return per_fish
+    if numbers == "recruit":
+        return f"{per_fish} per unfished recruit"
+    if numbers in FISH:
+        return f"{numbers} of {per_fish}"
+    return f"{per_fish} × {numbers}"
