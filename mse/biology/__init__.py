@@ -1,0 +1,1 @@
+"""Growth, maturity, spawning and fecundity, and the eggs at age that follow from them."""

@@ -1,0 +1,189 @@
+"""True eggs at age: proportion female x maturity x spawns per year x batch fecundity.
+
+Factors that depend on length are multiplied fish by fish, before the mean over each age class.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mse.arrays import FloatArray, IntArray, Values
+from mse.biology.fecundity import BatchFecundity
+from mse.biology.growth import LengthWeight, VonBertalanffy
+from mse.biology.lengths import Lengths, grown, length_grid, mean_at_age
+from mse.biology.maturity import LogisticOgive
+from mse.biology.spawning import SeasonalSpawning, Spawning
+from mse.errors import InputError
+from mse.uncertainty.regions import Estimated
+
+_BIRTH_DATES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Reproduction:
+    """An experiment's biological models, each under the name of its table."""
+
+    spawning: Estimated[Spawning] | None = None
+    batch_fecundity: Estimated[BatchFecundity] | None = None
+    maturity: Estimated[LogisticOgive] | None = None
+    growth: Estimated[VonBertalanffy] | None = None
+    weight: Estimated[LengthWeight] | None = None
+
+    @property
+    def tables(self) -> dict[str, Estimated[Any]]:
+        tables = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: table for name, table in tables.items() if table is not None}
+
+    @cached_property
+    def births(self) -> tuple[FloatArray, FloatArray]:
+        """Times of year at which fish are born, and the share born at each."""
+        assert self.growth is not None
+        if self.growth.model.birth_time is not None:
+            return np.array([self.growth.model.birth_time]), np.ones(1)
+        if self.spawning is None or not isinstance(self.spawning.model, SeasonalSpawning):
+            raise InputError(
+                '[growth] birth_time = "season" needs a spawning model with a season. '
+                "Give a fraction of the year instead."
+            )
+        model, adult = self.spawning.model, np.array([[5.0]])
+        if model.predictor == "length":
+            adult = self.growth.model.length(self.growth.best, adult)
+        spawns = np.ravel(list(model.spawns_by_slice(self.spawning.best, adult))) + 1e-300
+        groups = np.array_split(np.arange(len(spawns)), _BIRTH_DATES)
+        times = [np.average(model.times[group], weights=spawns[group]) for group in groups]
+        return np.array(times), np.array([spawns[group].sum() for group in groups]) / spawns.sum()
+
+
+class Females(NamedTuple):
+    """What the stock's own table says in one year, for whatever no model gives."""
+
+    proportion: FloatArray
+    maturity: FloatArray
+    batch: FloatArray
+    """Eggs per batch, or anything proportional to it."""
+    grams: FloatArray | None
+
+
+@dataclass(frozen=True, eq=False)
+class Eggs:
+    """Eggs at age for one set of parameter values. Results are shaped (age, replicate)."""
+
+    models: Reproduction
+    values: Mapping[str, Values]
+    ages: IntArray
+    spawn_time: float
+    stock_lengths: Lengths | None = None
+    """Used, unchanged through the year, where there is no growth model."""
+
+    def per_year(self, females: Females) -> FloatArray:
+        """True eggs for each fish of either sex."""
+        assert self.models.spawning is not None
+        with_maturity = not self.models.spawning.model.includes_maturity
+        return self._by_age(females, with_maturity) * self._spawns_with_length_factors
+
+    def per_batch(self, females: Females) -> FloatArray:
+        """The same if every mature female spawned once."""
+        return self._by_age(females, with_maturity=True) * self._one_batch_by_length
+
+    @cached_property
+    def grid(self) -> FloatArray:
+        """The lengths at which functions of length are tabulated; the same for every draw."""
+        if self.models.growth is not None:
+            growth, best = self.models.growth.model, self.models.growth.best
+            longest = growth.length(best, self.ages[-1:] + 1.0)
+            return length_grid(longest.item(), (best["linf_sd"] / best["linf"]).item())
+        lengths = self.lengths_at(self.spawn_time)
+        return length_grid(lengths.mean.max(), lengths.cv.max())
+
+    def lengths_at(self, time: float) -> Lengths:
+        if self.models.growth is not None:
+            growth = self.models.growth.model
+            return grown(growth, self.values["growth"], self.ages, time, self.models.births)
+        if self.stock_lengths is None:
+            raise InputError(
+                "a model depends on length, but the stock has no lengths. Add a [growth] table, "
+                "or a length column to the at-age table."
+            )
+        return self.stock_lengths
+
+    def mean_at_spawning(self, at_length: FloatArray) -> FloatArray:
+        """Each age's mean of a function tabulated on `grid`."""
+        return mean_at_age(self.lengths_at(self.spawn_time).weights(self.grid), at_length)
+
+    @property
+    def _maturity_is_by_length(self) -> bool:
+        return self.models.maturity is not None and self.models.maturity.model.predictor == "length"
+
+    @property
+    def _batch_is_by_length(self) -> bool:
+        if self.models.batch_fecundity is None:
+            return False
+        predictor = self.models.batch_fecundity.model.predictor
+        return predictor == "length" or (predictor == "weight" and self.models.weight is not None)
+
+    def _by_age(self, females: Females, with_maturity: bool) -> FloatArray:
+        """The factors that do not depend on length."""
+        product, ages = females.proportion, self.ages[:, None].astype(float)
+        if with_maturity and not self._maturity_is_by_length:
+            product = product * (self._mature(ages) if self.models.maturity else females.maturity)
+        if self.models.batch_fecundity is None:
+            return product * females.batch
+        if self._batch_is_by_length:
+            return product
+        if self.models.batch_fecundity.model.predictor == "age":
+            return product * self._batch(ages)
+        if females.grams is None:
+            raise InputError(
+                "[batch_fecundity] depends on weight, but the unit of the stock's weights is "
+                'unknown. Set weight_unit under [stock], such as "kg".'
+            )
+        return product * self._batch(females.grams)
+
+    def _by_length(self, with_maturity: bool) -> FloatArray | None:
+        """Maturity times batch fecundity on the grid, as far as they depend on length."""
+        product = None
+        if with_maturity and self._maturity_is_by_length:
+            product = self._mature(self.grid)
+        if self._batch_is_by_length:
+            assert self.models.batch_fecundity is not None
+            size = self.grid
+            if self.models.weight and self.models.batch_fecundity.model.predictor == "weight":
+                size = self.models.weight.model.weight(self.values["weight"], size)
+            product = self._batch(size) * (1.0 if product is None else product)
+        return product
+
+    def _mature(self, size: FloatArray) -> FloatArray:
+        assert self.models.maturity is not None
+        return self.models.maturity.model.proportion(self.values["maturity"], size)
+
+    def _batch(self, size: FloatArray) -> FloatArray:
+        assert self.models.batch_fecundity is not None
+        return self.models.batch_fecundity.model.eggs(self.values["batch_fecundity"], size)
+
+    @cached_property
+    def _one_batch_by_length(self) -> FloatArray | float:
+        at_length = self._by_length(with_maturity=True)
+        return 1.0 if at_length is None else self.mean_at_spawning(at_length)
+
+    @cached_property
+    def _spawns_with_length_factors(self) -> FloatArray:
+        assert self.models.spawning is not None
+        model, values = self.models.spawning.model, self.values["spawning"]
+        at_length = self._by_length(with_maturity=not model.includes_maturity)
+        old_enough = self.ages[:, None] >= model.first_age
+        if model.predictor == "age":
+            spawns = old_enough * model.spawns_per_year(values, self.ages[:, None].astype(float))
+            return spawns if at_length is None else spawns * self.mean_at_spawning(at_length)
+
+        grid = self.grid
+        at_length = (grid >= model.first_length) * (1.0 if at_length is None else at_length)
+        if self.models.growth is None or not isinstance(model, SeasonalSpawning):
+            spawns = model.spawns_per_year(values, grid)
+            return old_enough * self.mean_at_spawning(spawns * at_length)
+        eggs = np.zeros((len(self.ages), 1))
+        for time, spawns in zip(model.times, model.spawns_by_slice(values, grid), strict=True):
+            eggs = eggs + mean_at_age(self.lengths_at(time).weights(grid), spawns * at_length)
+        return old_enough * eggs

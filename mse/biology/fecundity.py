@@ -1,0 +1,53 @@
+"""Eggs in one batch."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from mse.arrays import FloatArray, Values
+from mse.biology.predictor import Predicted
+from mse.uncertainty.parameters import ANY, POSITIVE, Parameters
+
+
+@dataclass(frozen=True)
+class BatchFecundity(Predicted, ABC):
+    parameters: ClassVar[Parameters]
+
+    @abstractmethod
+    def eggs(self, values: Values, size: FloatArray) -> FloatArray: ...
+
+
+class Linear(BatchFecundity):
+    """intercept + slope x size, and never below zero."""
+
+    parameters: ClassVar[Parameters] = {"intercept": ANY, "slope": ANY}
+
+    def eggs(self, values: Values, size: FloatArray) -> FloatArray:
+        return np.maximum(values["intercept"] + values["slope"] * (size / self.unit), 0)
+
+
+class Power(BatchFecundity):
+    """scale x size ** exponent."""
+
+    parameters: ClassVar[Parameters] = {"scale": POSITIVE, "exponent": POSITIVE}
+
+    def eggs(self, values: Values, size: FloatArray) -> FloatArray:
+        return values["scale"] * (size / self.unit) ** values["exponent"]
+
+
+class SaturatingAge(BatchFecundity):
+    """scale x (1 - exp(-rate x age)) ** exponent: Porch et al. (2013), equation 2."""
+
+    parameters: ClassVar[Parameters] = {"scale": POSITIVE, "rate": POSITIVE, "exponent": POSITIVE}
+
+    def eggs(self, values: Values, size: FloatArray) -> FloatArray:
+        return values["scale"] * (-np.expm1(-values["rate"] * size)) ** values["exponent"]
+
+
+BATCH_MODELS: dict[str, type[BatchFecundity]] = {
+    "linear": Linear,
+    "power": Power,
+    "saturating_age": SaturatingAge,
+}

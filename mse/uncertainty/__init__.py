@@ -1,0 +1,1 @@
+"""Confidence regions, random streams and autocorrelated errors."""

@@ -1,0 +1,53 @@
+"""Lognormal AR(1) errors, for recruitment, assessments, surveys and implementation."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mse.arrays import FloatArray
+from mse.uncertainty.streams import Streams
+
+
+@dataclass(frozen=True)
+class LognormalError:
+    """A multiplier by year. `sd` is the marginal standard deviation of its logarithm.
+
+    Its mean is `bias` with bias correction, and its median is `bias` without.
+    """
+
+    sd: float = 0.0
+    autocorrelation: float = 0.0
+    bias: float = 1.0
+    bias_correction: bool = True
+
+    @property
+    def is_absent(self) -> bool:
+        return self.sd == 0 and self.bias == 1
+
+    def multipliers(self, innovations: FloatArray) -> FloatArray:
+        """Multipliers from standard normals shaped (year, ...), stationary from the first year."""
+        logs = innovations * self.sd
+        if self.autocorrelation:
+            logs[1:] *= np.sqrt(1 - self.autocorrelation**2)
+            for year in range(1, len(logs)):
+                logs[year] += self.autocorrelation * logs[year - 1]
+        logs += np.log(self.bias) - (self.sd**2 / 2 if self.bias_correction else 0.0)
+        return np.exp(logs, out=logs)
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorSeries:
+    """Errors for one block of replicates. Procedures share the innovations of each purpose."""
+
+    streams: Streams
+    _latest: dict[str, tuple[LognormalError, FloatArray]] = field(default_factory=dict)
+
+    def multipliers(self, purpose: str, error: LognormalError, years: int) -> FloatArray:
+        """Shaped (year, replicate). Callers must not write to it."""
+        if error.sd == 0:
+            return np.full((years, 1), error.bias)
+        latest = self._latest.get(purpose)
+        if latest is None or latest[0] != error or len(latest[1]) < years:
+            latest = error, error.multipliers(self.streams.normal(purpose, years))
+            self._latest[purpose] = latest
+        return latest[1][:years]

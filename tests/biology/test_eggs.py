@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+import mse
+from mse.biology.growth import DampedSeasonal
+from mse.biology.spawning import SeasonalLogistic
+from mse.inputs.study import prepare
+from tests.support import COLUMNS, ROOT, SPAWNING, plan, stock
+
+PORCH_AGE = {
+    "peak_fraction": 0.9399,
+    "slope": -0.6504,
+    "intercept": 1.6962,
+    "peak_time": 0.5381,
+    "dispersion": 0.0255,
+}
+PORCH_LENGTH = dict(zip(PORCH_AGE, [0.866, -0.2723, 9.084, 0.5363, 0.0244], strict=True))
+ALL_FEMALE = {"proportion_female": [1] * 6}
+
+
+def best_eggs(**tables):
+    return plan(**tables).model.best_estimate.truth.output[:, 0]
+
+
+def porch(predictor, estimates, **keys):
+    fixed = {"model": "seasonal_logistic", "marker_hours": 34, "includes_maturity": True}
+    return {**fixed, "predictor": predictor, "estimates": estimates, **keys}
+
+
+def test_porchs_eggs_at_age():
+    batch = {"scale": 1.732, "rate": 0.29, "exponent": 6.047}
+    eggs = best_eggs(
+        stock=stock(first_age=5, columns=ALL_FEMALE),
+        spawning=porch("age", PORCH_AGE),
+        batch_fecundity={"model": "saturating_age", "estimates": batch},
+    )
+    np.testing.assert_allclose(eggs, [20.30, 34.71, 49.95, 64.27, 76.76, 87.15], rtol=0.002)
+
+
+@pytest.mark.parametrize(("unit", "per_cm"), [("cm", 1), ("mm", 10)])
+def test_porchs_eggs_at_length_in_any_unit(unit, per_cm):
+    lengths = [per_cm * each for each in (40, 50, 60, 70, 80, 90)]
+    batch = {"model": "power", "predictor": "length", "length_unit": "cm"}
+    eggs = best_eggs(
+        stock=stock(columns={**ALL_FEMALE, f"length ({unit})": lengths}),
+        spawning=porch("length", PORCH_LENGTH, length_unit="cm"),
+        batch_fecundity={**batch, "estimates": {"scale": 1.449e-8, "exponent": 4.196}},
+    )
+    np.testing.assert_allclose(eggs, [4.22, 12.41, 26.94, 51.47, 90.15, 147.78], rtol=0.005)
+
+
+def test_a_wide_season_is_integrated_over_one_year_only():
+    given = {**PORCH_AGE, "dispersion": 0.2, "dispersion_slope": 0.01}
+    values = {name: np.array([value]) for name, value in given.items()}
+    by_hand = quad(lambda t: (t / 0.5381) ** (0.5381 / 0.25) * np.exp((0.5381 - t) / 0.25), 0, 1)[0]
+    integral = SeasonalLogistic().season_integral(values, np.array([[5.0]]))
+    assert integral.item() == pytest.approx(by_hand)
+
+
+def test_maturity_is_applied_unless_the_model_includes_it():
+    inclusive = best_eggs(spawning={**SPAWNING, "includes_maturity": True})
+    np.testing.assert_allclose(best_eggs(), inclusive * COLUMNS["maturity"])
+
+
+def test_linear_batches_follow_the_stocks_weights_and_stop_at_zero():
+    batch = {"model": "linear", "predictor": "weight", "weight_unit": "g"}
+    model = plan(batch_fecundity={**batch, "estimates": {"intercept": -700, "slope": 1}}).model
+    by_hand = [0, 0, 0.55 * 0.7 * 400, 0.5 * 0.9 * 1000, 0.45 * 1500, 0.4 * 2200]
+    np.testing.assert_allclose(model.perceived("constant_frequency").output[:, 0], by_hand)
+
+
+@pytest.fixture(scope="module")
+def seatrout():
+    experiment = mse.read_experiment(ROOT / "experiments" / "seatrout.toml")
+    return prepare(experiment).plan.model.best_estimate
+
+
+def test_coopers_growth_integrates_its_rate(seatrout):
+    values = seatrout.values["growth"]
+    lengths = DampedSeasonal().length(values, np.array([0.5, 1, 2, 5, 12]))
+    np.testing.assert_allclose(lengths, [14.16, 28.66, 36.74, 49.42, 64.55], atol=0.005)
+
+
+def test_quadrature_matches_simulated_fish(seatrout):
+    models, values = seatrout.model.reproduction, seatrout.values
+    generator, fish = np.random.default_rng(5), 20_000
+    births = generator.choice(models.births[0], fish, p=models.births[1])
+    growth = {**values["growth"], "linf": generator.normal(73.85, 10.18, fish)}
+    mature_at = generator.logistic(26.15, 1.29, fish)
+    days = np.arange(60, 274)
+    season = models.spawning.model.season_logit(values["spawning"], days)[:, 0]
+    for age in (1, 3, 12):
+        eggs = np.zeros(fish)
+        for day, level in zip(days, season, strict=True):
+            length = DampedSeasonal().length(growth, age + (day - 0.5) / 365 - births)
+            chance = 1 / (1 + np.exp(-level - values["spawning"]["slope"] * (length - 40)))
+            batch = np.maximum(-43_139 + 669.6 * 0.0112 * length**2.936, 0)
+            eggs += (length > mature_at) * chance * batch
+        error = eggs.std() / np.sqrt(fish)
+        assert abs(seatrout.truth.output[age, 0] - eggs.mean()) < 4 * error
