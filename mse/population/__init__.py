@@ -1,0 +1,1 @@
+"""The stock, one year of its dynamics, and its reference points."""

@@ -1,0 +1,102 @@
+"""The true population, moving through a projection one year at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mse.arrays import FloatArray
+from mse.population import kernels, measures
+from mse.population.dynamics import spawning_output
+from mse.population.future import FishedYear, Future
+
+Fishing = Callable[["Population"], FloatArray]
+"""Gives this year's F, shaped (replicate,), for the population as it stands."""
+
+_RECRUITS_SETTLED = 1e-11
+
+
+class Paths:
+    """A projection's record. Each series is shaped (year, replicate).
+
+    One serves every procedure of a block in turn: fresh memory would cost as much as the model.
+    """
+
+    def __init__(self, years: int, replicates: int) -> None:
+        self.totals = np.empty((years, kernels.TOTALS, replicates))
+        self.tep = self.totals[:, kernels.TEP]
+        self.ssb = self.totals[:, kernels.SSB]
+        self.measured = self.totals[:, kernels.MEASURED]
+        self.tep_per_recruit = self.totals[:, kernels.TEP_PER_RECRUIT]
+        self.measured_per_recruit = self.totals[:, kernels.MEASURED_PER_RECRUIT]
+        self.catch = self.totals[:, kernels.CATCH]
+        self.landings = self.totals[:, kernels.LANDINGS]
+        self.fishing_mortality = np.empty((years, replicates))
+        self.recruits = np.empty((years, replicates))
+
+
+class Population:
+    """Numbers at age in every replicate. `measured` is output at age on the manager's measure."""
+
+    def __init__(self, future: Future, measured: FloatArray, paths: Paths, memory: int) -> None:
+        self.future, self.paths = future, paths
+        self.truth = future.world.truth
+        self.at_age = future.world.stock.at_age
+        self.year = 0
+        self.numbers = future.numbers + np.zeros(future.replicates)
+        self.last_f = future.before(-1).fishing_mortality
+        self._outputs = self.truth.output, measures.ssb(self.at_age), measured
+        self._first_age = int(future.world.stock.ages[0])
+        self._memory = memory
+        self._fished: dict[int, FishedYear] = {}
+        self._recruit()
+
+    def as_of(self, year: int) -> FishedYear:
+        """A recent year. In the current one F is not yet known, so last year's stands in."""
+        if year == self.year:
+            return FishedYear(self.at_age, self.last_f, self.numbers)
+        return self._fished[year] if year >= 0 else self.future.before(year)
+
+    def advance(self, fishing: Fishing) -> None:
+        """Fish and spawn for a year, then age the survivors and add next year's recruits."""
+        year, paths, numbers = self.year, self.paths, self.numbers
+        f = paths.fishing_mortality[year]
+        f[:] = fishing(self) if self._first_age else self._fish_with_newborns(fishing)
+        paths.recruits[year] = numbers[0]
+        survivors = np.empty_like(numbers)
+        kernels.fish_one_year(
+            self.at_age.rates, f, numbers, *self._outputs, paths.totals[year], survivors
+        )
+        self._fished[year] = FishedYear(self.at_age, f, numbers)
+        self._fished.pop(year - self._memory, None)
+        self.year, self.numbers, self.last_f = year + 1, survivors, f
+        if self.year < len(paths.totals):
+            self._recruit()
+
+    def _recruit(self) -> None:
+        """Add recruits. Those of age 0 are not yet spawned, so their expected number stands in."""
+        spawned = self.year - max(self._first_age, 1)
+        tep = self.paths.tep[spawned] if spawned >= 0 else self.future.tep_before(spawned)
+        self.numbers[0] = self._recruits_from(tep) if self._first_age else self._expected(tep)
+
+    def _expected(self, tep: FloatArray) -> FloatArray:
+        return self.truth.curve.recruits(tep / self.truth.unfished_output)
+
+    def _recruits_from(self, tep: FloatArray) -> FloatArray:
+        return self._expected(tep) * self.future.recruitment_multipliers[self.year]
+
+    def _fish_with_newborns(self, fishing: Fishing) -> FloatArray:
+        """F and age-0 recruits together: each can depend on the other within the year."""
+        eggs, numbers = self.truth.output, self.numbers
+        f, unsettled = self.last_f, np.ones(numbers.shape[1], dtype=bool)
+        if not self.at_age.rates.spawns_at_new_year:
+            f = fishing(self)
+        for attempt in range(50):
+            recruits = self._recruits_from(spawning_output(self.at_age, f, numbers, eggs))
+            if attempt:
+                unsettled &= np.abs(recruits - numbers[0]) > _RECRUITS_SETTLED * recruits
+                if not unsettled.any():
+                    break
+            # Settled replicates stay put, so that they do not depend on their neighbours.
+            np.copyto(numbers[0], recruits, where=unsettled)
+            f = np.where(unsettled, fishing(self), f)
+        return f

@@ -1,0 +1,100 @@
+"""Stock-recruit curves, written in depletion so that the unit of spawning output drops out.
+
+Depletion is spawning output over its unfished equilibrium. Holding steepness and unfished
+recruitment fixed while unfished output per recruit follows each draw then needs no more code.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from mse.arrays import FloatArray, Values, ratio
+from mse.uncertainty.parameters import POSITIVE, Parameter, Parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Mean recruitment: the same at any stock size. The other curves refine it."""
+
+    parameters: ClassVar[Parameters] = {"unfished_recruits": POSITIVE}
+    unfished_recruits: FloatArray
+
+    @classmethod
+    def of(cls, values: Values, unfished_per_recruit: FloatArray) -> "Curve":
+        """`unfished_per_recruit` is true output at the point estimate, for absolute parameters."""
+        return cls(**values)
+
+    def recruits(self, depletion: FloatArray) -> FloatArray:
+        return self.unfished_recruits * np.ones_like(depletion)
+
+    def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
+        """Recruits where the curve meets the replacement line; zero if the stock collapses."""
+        return self.unfished_recruits * np.ones_like(spr)
+
+
+@dataclass(frozen=True, eq=False)
+class BevertonHolt(Curve):
+    parameters: ClassVar[Parameters] = {
+        "steepness": Parameter(above=0.2, at_most=1),
+        "unfished_recruits": POSITIVE,
+    }
+    steepness: FloatArray
+
+    def recruits(self, depletion: FloatArray) -> FloatArray:
+        h = self.steepness
+        # The tiny term keeps steepness 1 defined for an empty stock.
+        below = (1 - h + 1e-300) + (5 * h - 1) * depletion
+        return 4 * h * self.unfished_recruits * depletion / below
+
+    def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
+        h = self.steepness
+        surplus = np.maximum(4 * h * spr - (1 - h), 0)
+        return self.unfished_recruits * ratio(surplus, (5 * h - 1) * spr)
+
+
+@dataclass(frozen=True, eq=False)
+class Ricker(Curve):
+    """Steepness is the share of unfished recruits at 20% depletion, and may exceed 1."""
+
+    parameters: ClassVar[Parameters] = {
+        "steepness": Parameter(above=0.2),
+        "unfished_recruits": POSITIVE,
+    }
+    steepness: FloatArray
+
+    def recruits(self, depletion: FloatArray) -> FloatArray:
+        compensation = 1.25 * np.log(5 * self.steepness)
+        return self.unfished_recruits * depletion * np.exp(compensation * (1 - depletion))
+
+    def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
+        compensation = 1.25 * np.log(5 * self.steepness)
+        depletion = np.maximum(1 + np.log(np.maximum(spr, 1e-300)) / compensation, 0)
+        return self.unfished_recruits * ratio(depletion, spr)
+
+
+@dataclass(frozen=True, eq=False)
+class HockeyStick(Curve):
+    """Recruits = slope x min(true spawning output, breakpoint)."""
+
+    parameters: ClassVar[Parameters] = {"slope": POSITIVE, "breakpoint": POSITIVE}
+    breakpoint_depletion: FloatArray
+
+    @classmethod
+    def of(cls, values: Values, unfished_per_recruit: FloatArray) -> Curve:
+        slope = values["slope"]
+        return cls(slope * values["breakpoint"], 1 / (slope * unfished_per_recruit))
+
+    def recruits(self, depletion: FloatArray) -> FloatArray:
+        return self.unfished_recruits * np.minimum(depletion / self.breakpoint_depletion, 1)
+
+    def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
+        return self.unfished_recruits * (spr >= self.breakpoint_depletion)
+
+
+CURVES: dict[str, type[Curve]] = {
+    "beverton_holt": BevertonHolt,
+    "ricker": Ricker,
+    "hockey_stick": HockeyStick,
+    "mean": Curve,
+}

@@ -1,0 +1,169 @@
+"""The one description of a stock, which every reader gives and every calculation takes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mse.arrays import FloatArray, IntArray, by_age
+from mse.errors import InputError
+from mse.population.kernels import Rates
+
+
+@dataclass(frozen=True, eq=False)
+class AtAge:
+    """One year's biology and fishery. Arrays are shaped (age, replicate); build with `of`."""
+
+    natural_mortality: FloatArray
+    selectivity: FloatArray
+    """F at age for an F of 1, counting dead discards."""
+    maturity: FloatArray
+    """Of females."""
+    weight: FloatArray
+    """Of a spawner; numbers times this is in `Units.biomass`."""
+    catch_weight: FloatArray
+    """Of a fish that the fishery kills; numbers times this is in `Units.catch`."""
+    landings_weight: FloatArray
+    """Weight landed for each fish killed: `catch_weight` where nothing is discarded."""
+    proportion_female: FloatArray
+    spawn_time: FloatArray
+    """The share of the year's natural mortality that comes before spawning."""
+    fishing_before_spawning: FloatArray
+    """The same share of fishing mortality; `spawn_time` unless an assessment says otherwise."""
+    plus_group: bool = True
+    male_maturity: FloatArray | None = None
+    male_weight: FloatArray | None = None
+    reproductive_output: FloatArray | None = None
+    """The assessment's own vector, for each fish of either sex, in `Units.output`."""
+    batch_fecundity: FloatArray | None = None
+    """Numbers times this is in `Units.batch`."""
+    length: FloatArray | None = None
+    """Mean length in cm."""
+    length_cv: FloatArray | None = None
+
+    @classmethod
+    def of(cls, *, plus_group: bool = True, **given: Any) -> "AtAge":
+        """Build from numbers, vectors at age or matrices, filling in what follows from them."""
+        given = {name: value for name, value in given.items() if value is not None}
+        ages = len(given["selectivity"])
+        given.setdefault("proportion_female", 1.0)
+        given.setdefault("fishing_before_spawning", given.setdefault("spawn_time", 0.0))
+        given.setdefault("landings_weight", given.setdefault("catch_weight", given["weight"]))
+        return cls(**{name: by_age(given[name], ages) for name in given}, plus_group=plus_group)
+
+    @classmethod
+    def mean_of(cls, years: Sequence["AtAge"]) -> "AtAge":
+        """The average of some years, field by field."""
+        if all(year is years[0] for year in years):
+            return years[0]
+        return years[0].changed(
+            **{
+                name: np.mean(np.broadcast_arrays(*(getattr(year, name) for year in years)), axis=0)
+                for name in years[0].arrays
+            }
+        )
+
+    @property
+    def arrays(self) -> dict[str, FloatArray]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+    def changed(self, **changes: Any) -> "AtAge":
+        """A copy with some arrays replaced."""
+        ages = len(self.selectivity)
+        arrays: dict[str, Any] = {name: by_age(value, ages) for name, value in changes.items()}
+        return replace(self, **arrays)
+
+    @cached_property
+    def rates(self) -> Rates:
+        return Rates(
+            natural_mortality=self.natural_mortality,
+            natural_before_spawning=self.natural_mortality * self.spawn_time,
+            selectivity=self.selectivity,
+            selectivity_before_spawning=self.selectivity * self.fishing_before_spawning,
+            catch_weight=self.catch_weight,
+            landings_weight=self.landings_weight,
+            plus_group=self.plus_group,
+            spawns_at_new_year=not (self.spawn_time.any() or self.fishing_before_spawning.any()),
+        )
+
+    @cached_property
+    def width(self) -> int:
+        """How many replicates the rates tell apart: 1 if they all share them."""
+        return max(rate.shape[1] for rate in self.rates if isinstance(rate, np.ndarray))
+
+    @property
+    def has_discards(self) -> bool:
+        return bool((self.landings_weight != self.catch_weight).any())
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The assessed past. Arrays are shaped (year, age, replicate)."""
+
+    years: IntArray
+    fishing_mortality: FloatArray
+    at_age: tuple[AtAge, ...]
+    """Each year's biology: the same object in every year if it does not change."""
+    numbers: FloatArray | None = None
+    """At the start of each year, and of the year after the last if the assessment gives it."""
+    initial_fishing_mortality: FloatArray | None = None
+    """F at age before the first year's spawning, where the assessment sets it apart."""
+
+
+@dataclass(frozen=True)
+class Units:
+    """Labels for the file and the axes; each but `numbers` is for a total over the stock."""
+
+    numbers: str = "numbers unit"
+    biomass: str = "weight unit × numbers unit"
+    catch: str = "weight unit × numbers unit"
+    output: str = "the assessment's unit"
+    batch: str = "eggs × numbers unit"
+    grams_per_weight: float | None = None
+    """What a `weight` of 1 is in grams of one fish, if the source says."""
+
+
+@dataclass(frozen=True)
+class AssessedRecruitment:
+    """The assessment's own recruitment, in the terms of an experiment's `[recruitment]`."""
+
+    model: str
+    estimates: Mapping[str, float]
+    sigma: float
+    autocorrelation: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    ages: IntArray
+    at_age: AtAge
+    """The biology and fishery behind reference points and projections."""
+    history: History | None = None
+    units: Units = field(default_factory=Units)
+    recruitment: AssessedRecruitment | None = None
+    reference_years: str = "as given"
+    """Where `at_age` comes from, for the record."""
+
+    def averaged_over(self, first: int, last: int) -> "Stock":
+        """The stock with its biology and selectivity (peaking at 1) taken from these years."""
+        history = self.history
+        if history is None:
+            raise InputError("reference_years needs F by year and age, and this stock has none.")
+        if not history.years[0] <= first <= last <= history.years[-1]:
+            raise InputError(
+                f"reference_years is {first} to {last}, but must be a first and a last year "
+                f"within {history.years[0]} to {history.years[-1]}."
+            )
+        chosen = np.flatnonzero((history.years >= first) & (history.years <= last))
+        mean_f = history.fishing_mortality[chosen].mean(axis=0)
+        if not mean_f.max(axis=0).all():
+            raise InputError(
+                f"there was no fishing in {first} to {last}, so they give no selectivity. "
+                "Choose other reference_years."
+            )
+        biology = AtAge.mean_of([history.at_age[year] for year in chosen])
+        at_age = biology.changed(selectivity=mean_f / mean_f.max(axis=0))
+        return replace(self, at_age=at_age, reference_years=f"{first}-{last}")

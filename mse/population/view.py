@@ -1,0 +1,99 @@
+"""A stock seen through one measure of spawning output: the truth's, or a manager's."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from mse.arrays import FloatArray
+from mse.population.dynamics import per_recruit
+from mse.population.history import OutputAtAge, Past, SprType, replay
+from mse.population.recruitment import Curve
+from mse.population.reference_points import (
+    Equilibrium,
+    equilibrium,
+    f_at_spr,
+    maximum_sustainable_yield,
+)
+from mse.population.stock import Stock
+
+LimitBasis = Literal["spr_target", "msy", "unfished"]
+
+
+@dataclass(frozen=True)
+class Standard:
+    """What counts as healthy."""
+
+    spr_target: float = 0.3
+    spr_type: SprType = "static"
+    limit: float | None = None
+    """In the unit of the view's output; if None, a fraction of an equilibrium output."""
+    limit_fraction: float = 0.5
+    limit_basis: LimitBasis = "spr_target"
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Reference points and history on one measure. Values are shaped (replicate,)."""
+
+    stock: Stock
+    output_at_age: OutputAtAge
+    curve: Curve
+    standard: Standard
+    _f_at_spr: dict[float, FloatArray] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def output(self) -> FloatArray:
+        """What a fish of each age produces, shaped (age, replicate)."""
+        return self.output_at_age(self.stock.at_age)
+
+    @cached_property
+    def unfished_per_recruit(self) -> FloatArray:
+        return per_recruit(self.stock.at_age, 0.0, self.output).output
+
+    @cached_property
+    def unfished_output(self) -> FloatArray:
+        return self.curve.unfished_recruits * self.unfished_per_recruit
+
+    def f_at_spr(self, spr: float) -> FloatArray:
+        """NaN where no F brings SPR that low."""
+        if spr not in self._f_at_spr:
+            self._f_at_spr[spr] = f_at_spr(self.stock.at_age, self.output, spr)
+        return self._f_at_spr[spr]
+
+    def output_at_spr(self, spr: float) -> FloatArray:
+        """Equilibrium spawning output when SPR is held there."""
+        return self.curve.equilibrium_recruits(spr) * spr * self.unfished_per_recruit
+
+    def equilibrium(self, fishing_mortality: FloatArray | float) -> Equilibrium:
+        at_age, unfished = self.stock.at_age, self.unfished_per_recruit
+        return equilibrium(at_age, self.output, self.curve, fishing_mortality, unfished)
+
+    @cached_property
+    def msy(self) -> Equilibrium:
+        return maximum_sustainable_yield(self.stock.at_age, self.output, self.curve)
+
+    @cached_property
+    def reference_output(self) -> FloatArray:
+        """The equilibrium output of which limits and triggers are fractions."""
+        if self.standard.limit_basis == "unfished":
+            return self.unfished_output
+        at_target = self.output_at_spr(self.standard.spr_target)
+        if self.standard.limit_basis == "msy":
+            # The SPR target is the usual proxy for a draw that has no MSY.
+            return np.where(np.isnan(self.msy.output), at_target, self.msy.output)
+        return at_target
+
+    @cached_property
+    def limit(self) -> FloatArray:
+        if self.standard.limit is not None:
+            return np.array([self.standard.limit])
+        return self.standard.limit_fraction * self.reference_output
+
+    @cached_property
+    def past(self) -> Past | None:
+        if self.stock.history is None:
+            return None
+        recruits = self.curve.unfished_recruits
+        return replay(self.stock.history, self.output_at_age, self.standard.spr_type, recruits)
