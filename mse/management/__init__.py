@@ -1,0 +1,1 @@
+"""Estimator, rule and implementation, and the loop that joins them."""

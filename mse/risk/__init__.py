@@ -1,0 +1,1 @@
+"""Status calls and performance metrics, each with its Monte Carlo error."""

@@ -1,0 +1,52 @@
+"""The tally of the drawn worlds and of their assessed past."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mse.population.world import World
+from mse.risk.status import status, tally_calls
+from mse.risk.tally import Tally
+
+
+def tally_draws(tally: Tally, world: World) -> None:
+    """Parameters, eggs at age and reference points."""
+    for name, table in world.model.tables.items():
+        for parameter in table.region.names if table.region else ():
+            tally.keep(f"draws/{name}_{parameter}", world.values[name][parameter])
+    redraws = sum(world.redraws.values(), start=np.zeros(1))
+    tally.average("draws/mean_redraws", redraws)
+    truth = world.truth
+    tally.keep("draws/eggs_at_age", truth.output)
+    tally.average("draws/mean_eggs_at_age", truth.output)
+    tally.count("draws/collapse_at_target", truth.output_at_spr(truth.standard.spr_target) == 0)
+    if tally.kept:
+        points = {
+            "f_spr_target": truth.f_at_spr(truth.standard.spr_target),
+            "f_msy": truth.msy.fishing_mortality,
+            "msy": truth.msy.landings,
+            "tep_msy": truth.msy.output,
+            "tep_unfished": truth.unfished_output,
+            "tep_limit": truth.limit,
+        }
+        for name, values in points.items():
+            tally.keep(f"reference_points/{name}", values)
+
+
+def tally_history(tally: Tally, world: World, measures: Sequence[str]) -> None:
+    """True SPR and TEP by year, and the calls that each measure gets wrong."""
+    past = world.truth.past
+    if past is None:
+        return
+    for name, values in {"spr": past.spr, "tep": past.output}.items():
+        tally.keep(f"history/{name}", values)
+        tally.average(f"history/mean_{name}", values)
+    truth = status(world.truth, past.spr, past.output)
+    by_measure = []
+    for measure in measures:
+        view = world.truth if measure == "truth" else world.model.perceived(measure)
+        assert view.past is not None
+        called = status(view, view.past.spr, view.past.output)
+        by_measure.append(tally.blank())
+        tally_calls(by_measure[-1], "history", truth, called, slice(None))
+    tally.include(by_measure)

@@ -1,0 +1,39 @@
+"""Probabilities and means with their Monte Carlo standard errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mse.arrays import FloatArray, ratio
+
+ONE_SIDED_95 = 1.6448536269514722
+
+
+class Summary(NamedTuple):
+    value: FloatArray
+    standard_error: FloatArray
+
+
+def probability(events: ArrayLike, trials: ArrayLike) -> Summary:
+    """A binomial share; NaN with no trials."""
+    share = ratio(events, trials, np.nan)
+    return _never_certain(share, np.sqrt(ratio(share * (1 - share), trials, np.nan)), trials)
+
+
+def mean(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> Summary:
+    """From a sum and a sum of squares; the error is NaN with one replicate."""
+    value = ratio(total, replicates, np.nan)
+    variance = np.maximum(ratio(squares, replicates, np.nan) - value**2, 0)
+    return Summary(value, np.sqrt(ratio(variance, np.maximum(replicates, 1) - 1, np.nan)))
+
+
+def mean_share(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> Summary:
+    """The mean of each replicate's share of years, whose error allows for runs of bad years."""
+    return _never_certain(*mean(total, squares, replicates), replicates)
+
+
+def _never_certain(share: FloatArray, error: FloatArray, trials: ArrayLike) -> Summary:
+    """With no events, or nothing else, 1.645 errors reach the exact one-sided 95% bound."""
+    bound = -np.expm1(ratio(np.log(0.05), trials, np.nan))
+    return Summary(share, np.where((share == 0) | (share == 1), bound / ONE_SIDED_95, error))

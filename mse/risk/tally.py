@@ -1,0 +1,81 @@
+"""Sums over replicates, which add up across blocks, and the paths of the first few."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mse.arrays import BoolArray, FloatArray
+
+
+@dataclass
+class Tally:
+    """What is left of some replicates once they have run. Names are "group/variable".
+
+    Its size does not grow with the replicates, apart from the `kept` whose paths it holds.
+    """
+
+    replicates: int
+    kept: int = 0
+    counts: dict[str, FloatArray] = field(default_factory=dict)
+    """How many replicates each event befell."""
+    sums: dict[str, FloatArray] = field(default_factory=dict)
+    squares: dict[str, FloatArray] = field(default_factory=dict)
+    paths: dict[str, FloatArray] = field(default_factory=dict)
+    """Shaped (..., kept)."""
+
+    def count(self, name: str, events: BoolArray) -> None:
+        """Tally a probability. The last axis is the replicate."""
+        if events.shape[-1] == 1:
+            self.counts[name] = events[..., 0] * float(self.replicates)
+        else:
+            packed = np.packbits(events, axis=-1)
+            self.counts[name] = np.bitwise_count(packed).sum(axis=-1, dtype=float)
+
+    def average(self, name: str, values: ArrayLike) -> None:
+        """Tally a mean. The last axis is the replicate."""
+        values = self._for_each_replicate(values)
+        self.sums[name] = values.sum(axis=-1)
+        self.squares[name] = np.square(values).sum(axis=-1)
+
+    def keep(self, name: str, values: ArrayLike) -> None:
+        """Store the values of the kept replicates. The last axis is the replicate."""
+        self.paths[name] = self._for_each_replicate(values)[..., : self.kept].copy()
+
+    def _for_each_replicate(self, values: ArrayLike) -> FloatArray:
+        array = np.asarray(values, dtype=float)
+        return np.broadcast_to(array, (*array.shape[:-1], self.replicates))
+
+    def blank(self) -> "Tally":
+        """An empty tally of the same replicates."""
+        return Tally(self.replicates, self.kept)
+
+    @property
+    def parts(self) -> dict[str, dict[str, FloatArray]]:
+        return {
+            "counts": self.counts,
+            "sums": self.sums,
+            "squares": self.squares,
+            "paths": self.paths,
+        }
+
+    def include(self, tallies: Sequence["Tally"]) -> None:
+        """Take in tallies of the same replicates along a new first axis; NaN where one has none."""
+        for part, arrays in self.parts.items():
+            theirs = [tally.parts[part] for tally in tallies]
+            for name, example in {k: v for each in theirs for k, v in each.items()}.items():
+                absent = np.broadcast_to(np.nan, np.shape(example))
+                arrays[name] = np.array([each.pop(name, absent) for each in theirs])
+
+    def extend(self, later: "Tally") -> None:
+        """Add the replicates that follow these. Sums depend on the order in their last digit."""
+        for part in ("counts", "sums", "squares"):
+            arrays = self.parts[part]
+            for name, values in later.parts[part].items():
+                arrays[name] = arrays[name] + values
+        if later.kept:
+            for name, values in later.paths.items():
+                self.paths[name] = np.concatenate([self.paths[name], values], axis=-1)
+        self.replicates += later.replicates
+        self.kept += later.kept
