@@ -1,0 +1,1 @@
+"""Experiments, tables and assessment files, turned into the model's objects."""

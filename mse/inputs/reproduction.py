@@ -1,0 +1,92 @@
+"""From the growth and reproduction tables to their models."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mse.biology.eggs import Reproduction
+from mse.biology.fecundity import BATCH_MODELS
+from mse.biology.growth import GROWTH_MODELS, LengthWeight
+from mse.biology.maturity import OGIVES
+from mse.biology.spawning import DailyLogit, SeasonalLogistic
+from mse.errors import located, warn
+from mse.inputs.estimates import estimated
+from mse.inputs.schema.reproduction import (
+    BatchFecundityTable,
+    GrowthTable,
+    MaturityTable,
+    ReproductionTables,
+    SpawningTable,
+    WeightTable,
+)
+from mse.units import CENTIMETRES, GRAMS
+
+
+def build_reproduction(tables: ReproductionTables) -> Reproduction:
+    built = {}
+    for name, build in _BUILDERS.items():
+        if (table := getattr(tables, name)) is not None:
+            with located(f"[{name}]"):
+                model = build(name, table)
+                built[name] = estimated(name, table, model, model.parameters)
+    if tables.spawning is None and built:
+        warn(
+            "There is no [spawning] table, so the truth is the stock's own reproductive output "
+            f"(or SSB), and [{next(iter(built))}] does not change it."
+        )
+    return Reproduction(**built)
+
+
+def _unit(name: str, table: Any, quantity: str) -> float:
+    """The unit in which a model was fitted, in years, cm or grams."""
+    if quantity == "age":
+        return 1.0
+    factors, usual = (CENTIMETRES, "cm") if quantity == "length" else (GRAMS, "g")
+    unit = getattr(table, f"{quantity}_unit")
+    if unit is None:
+        warn(f"[{name}] has no {quantity}_unit, so its {quantity}s are taken to be in {usual}.")
+    return factors[unit or usual]
+
+
+def _spawning(name: str, table: SpawningTable) -> Any:
+    unit = _unit(name, table, table.predictor)
+    shared: dict[str, Any] = {
+        "predictor": table.predictor,
+        "unit": unit,
+        "includes_maturity": table.includes_maturity,
+        "first_age": table.first_age,
+        "first_length": table.first_length * unit,
+        "marker_hours": table.marker_hours,
+    }
+    if table.model == "seasonal_logistic":
+        return SeasonalLogistic(**shared)
+    if table.season is not None:
+        days, effects = tuple(table.season.days), tuple(table.season.effects)
+        shared.update(first_day=days[0], last_day=days[-1])
+        shared.update(season_days=days, season_effects=effects)
+    return DailyLogit(**shared, reference_size=table.reference_size)
+
+
+def _batch_fecundity(name: str, table: BatchFecundityTable) -> Any:
+    return BATCH_MODELS[table.model](table.predictor, _unit(name, table, table.predictor))
+
+
+def _maturity(name: str, table: MaturityTable) -> Any:
+    return OGIVES[table.model](table.predictor, _unit(name, table, table.predictor))
+
+
+def _growth(name: str, table: GrowthTable) -> Any:
+    birth_time = None if table.birth_time == "season" else table.birth_time
+    return GROWTH_MODELS[table.model](_unit(name, table, "length"), birth_time)
+
+
+def _weight(name: str, table: WeightTable) -> Any:
+    return LengthWeight(_unit(name, table, "length"), _unit(name, table, "weight"))
+
+
+_BUILDERS: dict[str, Callable[[str, Any], Any]] = {
+    "spawning": _spawning,
+    "batch_fecundity": _batch_fecundity,
+    "maturity": _maturity,
+    "growth": _growth,
+    "weight": _weight,
+}

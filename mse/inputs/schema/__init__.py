@@ -1,0 +1,1 @@
+"""The keys of an experiment, and what each may hold."""

@@ -1,0 +1,136 @@
+"""The experiment as a whole."""
+
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mse.inputs.schema.base import (
+    Amount,
+    Autocorrelation,
+    InnerFraction,
+    LogSd,
+    Positive,
+    Settings,
+    Whole,
+)
+from mse.inputs.schema.model_table import ModelTable
+from mse.inputs.schema.procedure import Procedure
+from mse.inputs.schema.reproduction import ReproductionTables
+from mse.inputs.schema.stock import StockSettings
+from mse.population.history import SprType
+from mse.population.measures import Measure
+from mse.population.view import LimitBasis
+
+FORMAT = 1
+Count = Annotated[Whole, Field(ge=1)]
+
+
+class RecruitmentTable(ModelTable):
+    """Recruitment, which follows the true eggs. By default the assessment's own."""
+
+    model: Literal["beverton_holt", "ricker", "hockey_stick", "mean"]
+    """Which curve."""
+    sigma: LogSd | None = None
+    """The marginal log-scale standard deviation. By default the assessment's."""
+    autocorrelation: Autocorrelation = 0.0
+    """Of the deviations, from one year to the next."""
+    bias_correction: bool = True
+    """The curve gives mean recruits; otherwise it gives the median."""
+
+
+class StatusSettings(Settings):
+    """What counts as healthy, and the measures whose calls are tested."""
+
+    spr_target: InnerFraction = 0.3
+    """An SPR below this is fishing too hard."""
+    spr_type: SprType = "static"
+    """That year's mortality held for ever, or the cohorts' real past."""
+    limit: Positive | None = None
+    """The least healthy spawning output, in the unit of the true output."""
+    limit_fraction: Positive = 0.5
+    """In place of limit: a fraction of an equilibrium spawning output."""
+    limit_basis: LimitBasis = "spr_target"
+    """Which equilibrium: at the SPR target, at MSY, or unfished."""
+    measures: list[Measure] | None = Field(default=None, min_length=1)
+    """By default, all that the stock and the models allow."""
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        self.refuse_together("limit", "limit_fraction")
+        if self.measures and len(set(self.measures)) < len(self.measures):
+            raise ValueError("measures names one twice. Remove it.")
+        return self
+
+
+class ProjectionSettings(Settings):
+    """The years over which procedures are tested."""
+
+    years: Annotated[Count, Field(le=1_000)] = 50
+    """How many."""
+    summary_years: Count | None = None
+    """Metrics cover this many years at the end. By default the last 20, or all if fewer."""
+    start: Literal["current", "unfished", "equilibrium"] | None = None
+    """By default the end of the history, or unfished if there is none."""
+    start_f: Amount | None = None
+    """The F of a start in equilibrium."""
+    max_f: Positive = 10.0
+    """The most F that a catch limit can call for; what is left uncaught is recorded."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.summary_years and self.summary_years > self.years:
+            raise ValueError(f"summary_years must be at most years ({self.years}).")
+        if (self.start == "equilibrium") != (self.start_f is not None):
+            raise ValueError('give start = "equilibrium" and start_f together, or neither.')
+        return self
+
+
+class RiskSettings(Settings):
+    """The standard that a procedure must meet."""
+
+    metric: Literal["prob1", "prob2", "prob3", "prob_overfishing"] = "prob3"
+    """Which risk."""
+    at_most: InnerFraction = 0.05
+    """The most that is acceptable."""
+
+
+class OutputSettings(Settings):
+    """What the result holds."""
+
+    keep_replicates: Count = 2_000
+    """Paths are stored for this many replicates. Probabilities and means use them all."""
+
+
+class Experiment(ReproductionTables):
+    """An experiment, as its TOML file has it. Tables may be given as dictionaries."""
+
+    format: Literal[1] = 1
+    """The version of this format."""
+    title: str = "Untitled experiment"
+    """Heads the report."""
+    note: str = ""
+    """Shown under the title in every output, such as where the data come from."""
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    """The same seed gives the same worlds."""
+    replicates: Count = 10_000
+    """How many possible worlds to draw."""
+    stock: StockSettings
+    recruitment: RecruitmentTable | None = None
+    status: StatusSettings = StatusSettings()
+    projection: ProjectionSettings = ProjectionSettings()
+    risk: RiskSettings = RiskSettings()
+    output: OutputSettings = OutputSettings()
+    procedure: list[Procedure] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _distinct_procedures(self) -> Self:
+        names = Counter(built.name for each in self.procedure for built in each.build())
+        for name, count in names.items():
+            if count > 1:
+                raise ValueError(f'two procedures are named "{name}". Rename or remove one.')
+        return self
+
+    def as_given(self) -> dict[str, Any]:
+        """The keys that were set, with absolute paths, from which it can be built again."""
+        return self.model_dump(exclude_unset=True, exclude_none=True)

@@ -1,0 +1,1 @@
+"""Readers that turn tables and assessment files into a `Stock`."""
