@@ -1,0 +1,1 @@
+"""Whole jobs as single calls: what `mse` exports, and what the commands use."""

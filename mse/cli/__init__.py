@@ -1,0 +1,1 @@
+"""The `mse` command: arguments in, one library call, output out."""

@@ -1,0 +1,68 @@
+"""The entry point: finds the commands, and turns failures into messages and exit statuses."""
+
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from mse import __version__
+from mse.cli import commands
+from mse.errors import InputError, InputWarning
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"fishery-mse {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How likely is a stock's status call wrong, and which harvest rule is safe anyway?
+
+    To begin: mse example seatrout case, then mse run case/seatrout.toml
+    """
+
+
+def build_app() -> typer.Typer:
+    """Each module in `commands` holds a function of its own name, which is that command."""
+    app = typer.Typer(
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command()(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 2 for bad input, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # an old code page may lack some characters
+    with warnings.catch_warnings():
+        show_others = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any, **how: Any) -> None:
+            if issubclass(category, InputWarning):
+                typer.echo(f"Note: {message}", err=True)
+            else:
+                show_others(message, category, *where, **how)
+
+        warnings.showwarning = show
+        warnings.simplefilter("default", InputWarning)
+        try:
+            build_app()(arguments, prog_name="mse")
+        except (InputError, OSError) as error:
+            typer.echo(f"Error: {error}", err=True)
+            sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,1 @@
+"""One module for each command. Numerical libraries are imported inside the functions."""

@@ -1,0 +1,1 @@
+"""Blocks of replicates, run in parallel and gathered into a result."""

@@ -1,0 +1,108 @@
+"""The result as an `xarray.DataTree`, labelled and with its provenance."""
+
+import json
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mse import __version__
+from mse.arrays import FloatArray
+from mse.execution.summaries import perceptions, summarise
+from mse.execution.variables import COORDINATES, DIMENSION_ORDER, variable
+from mse.inputs.experiment_file import as_toml
+from mse.inputs.schema.experiment import FORMAT
+from mse.inputs.study import Study
+from mse.risk.plan import Plan
+from mse.risk.status import CRITERIA
+from mse.risk.tally import Tally
+
+_PACKAGES = ("numpy", "scipy", "numba", "xarray", "joblib")
+
+
+def assemble(study: Study, tally: Tally) -> xr.DataTree:
+    plan, units = study.plan, _units(study.plan)
+    groups: dict[str, dict[str, xr.Variable]] = {"": {}}
+
+    def add(name: str, values: FloatArray, is_error: bool = False) -> None:
+        group, _, short = name.partition("/")
+        dims, unit, meaning = variable(name)
+        if is_error:
+            short, meaning = f"{short}_se", f"Monte Carlo standard error of: {meaning}"
+        labelled = xr.Variable(dims, values, {"units": unit.format(**units), "long_name": meaning})
+        ordered = labelled.transpose(*DIMENSION_ORDER, missing_dims="ignore")
+        groups.setdefault(group, {})[short] = ordered
+
+    summaries = summarise(plan, tally)
+    for name, values in sorted({**tally.paths, **perceptions(plan, summaries)}.items()):
+        add(name, values)
+    for name, summary in sorted(summaries.items()):
+        add(name, summary.value)
+        add(name, summary.standard_error, is_error=True)
+
+    datasets = {f"/{name}": _dataset(name, plan, tally, found) for name, found in groups.items()}
+    datasets["/"].attrs = _provenance(study)
+    return xr.DataTree.from_dict(datasets)
+
+
+def _units(plan: Plan) -> dict[str, str]:
+    units, tep = plan.model.stock.units, plan.model.unit_of("truth")
+    per_fish = "eggs" if "eggs" in tep and plan.model.reproduction.batch_fecundity else None
+    if units.numbers == "fish":
+        per_fish = tep
+    has_spawning = plan.model.reproduction.spawning is not None
+    return {
+        "tep": tep,
+        "eggs": f"{per_fish} per fish" if per_fish and has_spawning else f"{tep} / {units.numbers}",
+        "biomass": units.biomass,
+        "catch": units.catch,
+        "numbers": "per unfished recruit" if units.numbers == "recruit" else units.numbers,
+        "measure": "measure_unit",
+    }
+
+
+def _dataset(group: str, plan: Plan, tally: Tally, variables: dict[str, xr.Variable]) -> xr.Dataset:
+    history = plan.model.stock.history
+    is_past = group == "history" and history is not None
+    labels: dict[str, Any] = {
+        "criterion": list(CRITERIA),
+        "measure": list(plan.measures),
+        "procedure": [procedure.name for procedure in plan.procedures],
+        "replicate": np.arange(tally.kept),
+        "year": history.years if history and is_past else plan.horizon.calendar(plan.model.stock),
+        "age": plan.model.stock.ages,
+    }
+    dataset = xr.Dataset(variables)
+    for dim in map(str, dataset.dims):
+        unit, meaning = COORDINATES[dim]
+        dataset.coords[dim] = (dim, labels[dim], {"units": unit, "long_name": meaning})
+    if "measure" in dataset.dims:
+        units = [plan.model.unit_of(measure) for measure in plan.measures]
+        about = {"units": "1", "long_name": "unit of spawning output on each measure"}
+        dataset.coords["measure_unit"] = ("measure", units, about)
+    return dataset
+
+
+def _provenance(study: Study) -> dict[str, Any]:
+    experiment, plan, standard = study.experiment, study.plan, study.plan.model.standard
+    versions = {"fishery-mse": __version__, "python": platform.python_version()}
+    versions.update({name: version(name) for name in _PACKAGES})
+    return {
+        "format_version": FORMAT,
+        "title": experiment.title,
+        "note": experiment.note,
+        "seed": plan.seed,
+        "replicates": plan.replicates,
+        "package_versions": json.dumps(versions),
+        "experiment": as_toml(experiment),
+        "input_hashes": json.dumps(study.input_hashes),
+        "warnings": json.dumps(study.notes),
+        "reference_years": plan.model.stock.reference_years,
+        "spr_target": standard.spr_target,
+        "spr_type": standard.spr_type,
+        "summary_years": plan.horizon.summary_years,
+        "risk_metric": experiment.risk.metric,
+        "risk_at_most": experiment.risk.at_most,
+    }

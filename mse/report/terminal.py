@@ -1,0 +1,41 @@
+"""The answers and tables, for the terminal."""
+
+import textwrap
+
+import xarray as xr
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from mse.report.answers import answers, cautions, scope
+from mse.report.tables import tables
+
+
+def print_summary(result: xr.DataTree, console: Console) -> None:
+    """`console` must have markup off, since titles and names are the user's text."""
+    console.print(result.attrs["title"], style="bold")
+    if result.attrs["note"]:
+        console.print(result.attrs["note"], style="italic")
+    for question, sentences in answers(result):
+        _print_section(console, question, sentences)
+    for caption, headers, rows in tables(result):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+        table.add_column(headers[0], overflow="fold")
+        for header in headers[1:]:
+            table.add_column(header, justify="right", no_wrap=len(header) < 10)
+        for row in rows:
+            table.add_row(*row)
+        console.print(f"\n{caption}.", style="bold")
+        console.print(table)
+    if notes := cautions(result):
+        _print_section(console, "Take note", notes)
+    console.print(f"\n{scope(result)}", style="dim")
+
+
+def _print_section(console: Console, heading: str, sentences: list[str]) -> None:
+    console.print(f"\n{heading}", style="bold")
+    for sentence in sentences:
+        # No line break between a value and its error.
+        joined = sentence.replace(" ± ", "\0±\0")
+        lines = textwrap.fill(joined, console.width, initial_indent="- ", subsequent_indent="  ")
+        console.print(lines.replace("\0", " "))

@@ -1,0 +1,85 @@
+"""Numbers and names as a reader would say them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from mse.risk.monte_carlo import ONE_SIDED_95
+
+MEASURES = {
+    "ssb": "spawning biomass",
+    "ssb_both_sexes": "spawning biomass of both sexes",
+    "ssb_males": "male spawning biomass",
+    "constant_frequency": "eggs at constant spawning frequency",
+    "best_estimate": "the best estimate of eggs",
+    "assessment": "the assessment's own measure",
+    "truth": "the true eggs",
+}
+CRITERIA = {"spr": "SPR", "stock_size": "stock size"}
+RISKS = {
+    "prob1": "the mean yearly risk of spawning output under its limit",
+    "prob2": "the risk of spawning output under its limit at least once",
+    "prob3": "the highest yearly risk of spawning output under its limit",
+    "prob_overfishing": "the mean yearly risk of an SPR under its target",
+}
+
+
+def _decimals(error: float, most: int) -> int:
+    """Enough to show the error's first digit."""
+    if not error > 0:
+        return 0
+    return min(max(-math.floor(math.log10(error)), 0), most)
+
+
+def probability(value: float, error: float) -> str:
+    """A percentage with its standard error; with no events, the 95% bound instead."""
+    if math.isnan(value):
+        return "n/a"
+    if value in (0, 1):
+        bound = 100 * ONE_SIDED_95 * error
+        decimals = _decimals(bound, 6)
+        bound = math.ceil(bound * 10**decimals - 1e-9) / 10**decimals
+        return f"<{bound:.{decimals}f}%" if value == 0 else f">{100 - bound:.{decimals}f}%"
+    if not error > 1e-7:
+        return f"{100 * value:.1f}%"
+    decimals = _decimals(100 * error, 4)
+    return f"{100 * value:.{decimals}f}% ± {100 * error:.{decimals}f}"
+
+
+def amount(value: float, error: float = math.nan) -> str:
+    """A quantity to about four digits, with its standard error if it has one."""
+    if math.isnan(value):
+        return "n/a"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e10:
+        return f"{value:.3g}" + (f" ± {error:.1g}" if error > 1e-6 * abs(value) else "")
+    decimals = max(3 - math.floor(math.log10(abs(value))), 0)
+    if not error > 1e-6 * abs(value):
+        return f"{value:,.{decimals}f}"
+    decimals = _decimals(error, decimals + 1)
+    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """1975, 1976, 1977, 1990 as "1975–1977 and 1990"."""
+    runs: list[list[int]] = []
+    for year in map(int, years):
+        if runs and year == runs[-1][-1] + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    return listed([f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs])
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    if len(items) > most:
+        return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
