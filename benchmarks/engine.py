@@ -1,0 +1,78 @@
+"""The closed loop against EqSim, catch control against F control, workers, and the example."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import mse
+from benchmarks.tools import (
+    ROOT,
+    SHARED,
+    against,
+    command_usage,
+    cpu_seconds,
+    r_can_load,
+    r_seconds,
+)
+
+SAITHE = SHARED / "experiments" / "saithe_eqsim.toml"
+SEATROUT = ROOT / "experiments" / "seatrout.toml"
+
+
+def nanoseconds_per_step(experiment: mse.Experiment, added: int = 10_000) -> float:
+    """CPU per added replicate, year and procedure, through the public call on one worker."""
+
+    def seconds(replicates: int) -> float:
+        return cpu_seconds(lambda: mse.run(experiment, replicates=replicates, workers=1))
+
+    procedures = sum(len(each.build()) for each in experiment.procedure)
+    steps = added * experiment.projection.years * procedures
+    return 1e9 * (seconds(4_000 + added) - seconds(4_000)) / steps
+
+
+def with_control(experiment: mse.Experiment, control: str) -> mse.Experiment:
+    given = experiment.as_given()
+    procedures = [{**each, "control": control} for each in given["procedure"]]
+    return mse.Experiment(**{**given, "procedure": procedures})
+
+
+def against_eqsim(ours: float) -> str:
+    if not r_can_load("msy"):
+        return "EqSim is absent: R cannot load the package msy."
+    small, large = (r_seconds("eqsim.R", replicates, 200, 20) for replicates in (100, 600))
+    theirs = 1e9 * (large - small) / (500 * 200 * 20)
+    return against(f"EqSim takes {theirs:,.0f} ns; times ours", theirs / ours, at_least=100)
+
+
+def measure() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = (Path(scratch) / str(number) for number in range(9))
+        command_usage("run", SEATROUT, "--replicates", 10, "--out", next(folders))  # compiles
+        example = command_usage("run", SEATROUT, "--out", next(folders))
+        yield against("Seatrout example, seconds", example.wall_seconds, at_most=10)
+        yield against("Seatrout example, MB a process", example.peak_megabytes, at_most=500)
+        if not SAITHE.exists():
+            yield "The saithe experiment is absent: it needs ../shared."
+            return
+        saithe = mse.read_experiment(SAITHE)
+        ours = nanoseconds_per_step(saithe)
+        yield f"Saithe: {ours:.1f} ns per replicate, year and procedure"
+        yield against_eqsim(ours)
+        by_catch = nanoseconds_per_step(with_control(saithe, "catch"))
+        yield against("Catch control over F control", by_catch / ours, at_most=4)
+
+        replicates = round(60e9 / (ours * 200 * 20), -4)
+        one, two = (
+            command_usage(
+                "run",
+                SAITHE,
+                "--replicates",
+                int(replicates),
+                "--workers",
+                n,
+                "--out",
+                next(folders),
+            ).wall_seconds
+            for n in (1, 2)
+        )
+        yield against(f"Two workers against one ({one:.0f} s)", one / two, at_least=1.7)
