@@ -14,7 +14,7 @@ from mse.arrays import FloatArray, IntArray, Values
 from mse.biology.fecundity import BatchFecundity
 from mse.biology.growth import LengthWeight, VonBertalanffy
 from mse.biology.lengths import Lengths, grown, length_grid, mean_at_age
-from mse.biology.maturity import LogisticOgive
+from mse.biology.maturity import Ogive
 from mse.biology.spawning import SeasonalSpawning, Spawning
 from mse.errors import InputError
 from mse.uncertainty.regions import Estimated
@@ -28,9 +28,11 @@ class Reproduction:
 
     spawning: Estimated[Spawning] | None = None
     batch_fecundity: Estimated[BatchFecundity] | None = None
-    maturity: Estimated[LogisticOgive] | None = None
+    maturity: Estimated[Ogive] | None = None
     growth: Estimated[VonBertalanffy] | None = None
     weight: Estimated[LengthWeight] | None = None
+    sex_change: Estimated[Ogive] | None = None
+    """The proportion male. It reaches eggs through the stock's proportion female."""
 
     @property
     def tables(self) -> dict[str, Estimated[Any]]:
@@ -88,6 +90,36 @@ class Eggs:
         """The same if every mature female spawned once."""
         return self._by_age(females, with_maturity=True) * self._one_batch_by_length
 
+    def maturity_at_age(self) -> FloatArray | None:
+        """The share of females that are mature at spawning, if a model gives it."""
+        return self._ogive_at_age("maturity", self.models.maturity)
+
+    def proportion_female(self) -> FloatArray | None:
+        """The share of fish that have not turned male by spawning, if a model gives it."""
+        male = self._ogive_at_age("sex_change", self.models.sex_change)
+        return None if male is None else 1 - male
+
+    def _ogive_at_age(self, name: str, ogive: Estimated[Ogive] | None) -> FloatArray | None:
+        if ogive is None:
+            return None
+        if ogive.model.predictor == "age":
+            return ogive.model.proportion(self.values[name], self.ages[:, None].astype(float))
+        at_length = ogive.model.proportion(self.values[name], self.grid)
+        return np.minimum(self.mean_at_spawning(at_length), 1)
+
+    def maturity_at_length(self, lengths: FloatArray) -> FloatArray | None:
+        """At lengths in cm, or None if maturity does not depend on length."""
+        return self._mature(lengths) if self._maturity_is_by_length else None
+
+    def batch_at_length(self, lengths: FloatArray) -> FloatArray | None:
+        """Eggs in one batch at lengths in cm, or None if that does not follow a fish's length."""
+        if not self._batch_is_by_length:
+            return None
+        assert self.models.batch_fecundity is not None
+        if self.models.weight and self.models.batch_fecundity.model.predictor == "weight":
+            return self._batch(self.models.weight.model.weight(self.values["weight"], lengths))
+        return self._batch(lengths)
+
     @cached_property
     def grid(self) -> FloatArray:
         """The lengths at which functions of length are tabulated; the same for every draw."""
@@ -144,16 +176,11 @@ class Eggs:
 
     def _by_length(self, with_maturity: bool) -> FloatArray | None:
         """Maturity times batch fecundity on the grid, as far as they depend on length."""
-        product = None
-        if with_maturity and self._maturity_is_by_length:
-            product = self._mature(self.grid)
-        if self._batch_is_by_length:
-            assert self.models.batch_fecundity is not None
-            size = self.grid
-            if self.models.weight and self.models.batch_fecundity.model.predictor == "weight":
-                size = self.models.weight.model.weight(self.values["weight"], size)
-            product = self._batch(size) * (1.0 if product is None else product)
-        return product
+        if not (self._batch_is_by_length or (with_maturity and self._maturity_is_by_length)):
+            return None
+        mature = self.maturity_at_length(self.grid) if with_maturity else None
+        batch = self.batch_at_length(self.grid)
+        return mature if batch is None else batch * (1.0 if mature is None else mature)
 
     def _mature(self, size: FloatArray) -> FloatArray:
         assert self.models.maturity is not None
@@ -172,6 +199,10 @@ class Eggs:
     def _spawns_with_length_factors(self) -> FloatArray:
         assert self.models.spawning is not None
         model, values = self.models.spawning.model, self.values["spawning"]
+        if model.individuals is not None:
+            from mse.biology.individuals import simulated_eggs
+
+            return simulated_eggs(self, model.individuals)
         at_length = self._by_length(with_maturity=not model.includes_maturity)
         old_enough = self.ages[:, None] >= model.first_age
         if model.predictor == "age":

@@ -24,6 +24,8 @@ class Spawning(Predicted, ABC):
     """Younger fish do not spawn."""
     first_length: float = 0.0
     """Nor do shorter ones, in cm."""
+    individuals: int | None = None
+    """Eggs at age come from this many simulated fish of each age, in place of quadrature."""
 
     @abstractmethod
     def spawns_per_year(self, values: Values, size: FloatArray) -> FloatArray:
@@ -175,13 +177,17 @@ class DailyLogit(AdditiveLogit):
     season_days: tuple[float, ...] = (1, DAYS_PER_YEAR)
     season_effects: tuple[float, ...] = (0, 0)
     reference_size: float = 0.0
-    """In the fitted unit."""
+    size_plateau: float | None = None
+    plateau_slope: float = 0.0
+    """The slope above `size_plateau`. All three are in the fitted unit."""
 
     def season_logit(self, values: Values, days: FloatArray) -> FloatArray:
         return values["intercept"] + _through(self.season_days, self.season_effects, days)[:, None]
 
     def size_logit(self, values: Values, size: FloatArray) -> FloatArray:
-        return values["slope"] * (size / self.unit - self.reference_size)
+        size = size / self.unit
+        beyond = 0.0 if self.size_plateau is None else np.maximum(size - self.size_plateau, 0)
+        return values["slope"] * (size - beyond - self.reference_size) + self.plateau_slope * beyond
 
 
 def _through(knots: tuple[float, ...], heights: tuple[float, ...], at: FloatArray) -> FloatArray:

@@ -5,15 +5,16 @@ from typing import Any
 
 from mse.biology.eggs import Reproduction
 from mse.biology.fecundity import BATCH_MODELS
+from mse.biology.frequency import BatchPattern, Polynomial
 from mse.biology.growth import GROWTH_MODELS, LengthWeight
-from mse.biology.maturity import OGIVES
+from mse.biology.maturity import Ogive, RegressionOgive
 from mse.biology.spawning import DailyLogit, SeasonalLogistic
 from mse.errors import located, warn
 from mse.inputs.estimates import estimated
 from mse.inputs.schema.reproduction import (
     BatchFecundityTable,
     GrowthTable,
-    MaturityTable,
+    OgiveTable,
     ReproductionTables,
     SpawningTable,
     WeightTable,
@@ -28,10 +29,10 @@ def build_reproduction(tables: ReproductionTables) -> Reproduction:
             with located(f"[{name}]"):
                 model = build(name, table)
                 built[name] = estimated(name, table, model, model.parameters)
-    if tables.spawning is None and built:
+    if tables.spawning is None and tables.batch_fecundity is not None:
         warn(
             "There is no [spawning] table, so the truth is the stock's own reproductive output "
-            f"(or SSB), and [{next(iter(built))}] does not change it."
+            "(or SSB), and [batch_fecundity] does not change it."
         )
     return Reproduction(**built)
 
@@ -55,14 +56,24 @@ def _spawning(name: str, table: SpawningTable) -> Any:
         "includes_maturity": table.includes_maturity,
         "first_age": table.first_age,
         "first_length": table.first_length * unit,
-        "marker_hours": table.marker_hours,
     }
+    if table.pattern is not None:
+        return BatchPattern(**shared, pattern=table.pattern, maximum_age=table.maximum_age)
+    if table.model == "polynomial":
+        return Polynomial(
+            **shared,
+            first_class=table.first_class or 0.0,
+            last_class=table.last_class or float("inf"),
+            observed=tuple((int(age), spawns) for age, spawns in (table.observed or {}).items()),
+        )
+    shared.update(marker_hours=table.marker_hours, individuals=table.individuals)
     if table.model == "seasonal_logistic":
         return SeasonalLogistic(**shared)
     if table.season is not None:
         days, effects = tuple(table.season.days), tuple(table.season.effects)
         shared.update(first_day=days[0], last_day=days[-1])
         shared.update(season_days=days, season_effects=effects)
+    shared.update(size_plateau=table.size_plateau, plateau_slope=table.plateau_slope)
     return DailyLogit(**shared, reference_size=table.reference_size)
 
 
@@ -70,8 +81,9 @@ def _batch_fecundity(name: str, table: BatchFecundityTable) -> Any:
     return BATCH_MODELS[table.model](table.predictor, _unit(name, table, table.predictor))
 
 
-def _maturity(name: str, table: MaturityTable) -> Any:
-    return OGIVES[table.model](table.predictor, _unit(name, table, table.predictor))
+def _ogive(name: str, table: OgiveTable) -> Any:
+    form = RegressionOgive if table.estimates.keys() & RegressionOgive.parameters else Ogive
+    return form(table.predictor, _unit(name, table, table.predictor), table.model)
 
 
 def _growth(name: str, table: GrowthTable) -> Any:
@@ -86,7 +98,8 @@ def _weight(name: str, table: WeightTable) -> Any:
 _BUILDERS: dict[str, Callable[[str, Any], Any]] = {
     "spawning": _spawning,
     "batch_fecundity": _batch_fecundity,
-    "maturity": _maturity,
+    "maturity": _ogive,
+    "sex_change": _ogive,
     "growth": _growth,
     "weight": _weight,
 }

@@ -5,9 +5,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mse.biology.frequency import PatternName
+from mse.biology.maturity import LinkName
 from mse.inputs.schema.base import Amount, Fraction, Number, Positive, Settings, Whole
 from mse.inputs.schema.model_table import ModelTable
 from mse.units import LengthUnit, WeightUnit
+
+_SEASONAL = ("seasonal_logistic", "daily_logit")
+_MODELS_OF_KEY = {
+    "marker_hours": _SEASONAL,
+    "individuals": _SEASONAL,
+    **dict.fromkeys(("season", "reference_size", "size_plateau"), ("daily_logit",)),
+    **dict.fromkeys(("observed", "first_class", "last_class"), ("polynomial",)),
+    **dict.fromkeys(("pattern", "maximum_age"), ("batch_pattern",)),
+}
 
 
 class Season(Settings):
@@ -28,10 +39,10 @@ class Season(Settings):
 class SpawningTable(ModelTable):
     """How often a female spawns."""
 
-    model: Literal["seasonal_logistic", "daily_logit"]
-    """Porch's logistic times a season, or Cooper's logit with a season and a size effect."""
-    predictor: Literal["age", "length"]
-    """What spawning depends on."""
+    model: Literal["seasonal_logistic", "daily_logit", "polynomial", "batch_pattern"]
+    """Porch's, Cooper's, Gamboa-Salazar's or Fitzhugh's form."""
+    predictor: Literal["age", "length"] = "age"
+    """What spawning depends on. Every model but batch_pattern needs it."""
     length_unit: LengthUnit | None = None
     """The unit of length in which the model was fitted."""
     includes_maturity: bool = False
@@ -46,12 +57,41 @@ class SpawningTable(ModelTable):
     """For daily_logit; without it fish spawn all year."""
     reference_size: Amount = 0.0
     """For daily_logit: the age or length at which the size effect is zero."""
+    size_plateau: Positive | None = None
+    """For daily_logit: the age or length above which the slope is plateau_slope."""
+    plateau_slope: Number = 0.0
+    """Zero for a flat size effect above size_plateau, negative for a falling one."""
+    individuals: Annotated[Whole, Field(ge=1)] | None = None
+    """Simulate this many fish of each age day by day, in place of quadrature."""
+    observed: dict[Annotated[str, Field(pattern=r"^\d{1,3}$")], Amount] | None = None
+    """For polynomial: spawns per year by age, used where the curve is negative."""
+    first_class: Amount | None = None
+    """For polynomial: younger or shorter fish spawn as this class does."""
+    last_class: Positive | None = None
+    """For polynomial: a pooled last age or length, which stands for all fish above it."""
+    pattern: PatternName | None = None
+    """For batch_pattern: how batches per year change with age."""
+    maximum_age: Positive | None = None
+    """For batch_pattern: the age at which the pattern ends. By default the stock's last."""
 
     @model_validator(mode="after")
     def _keys_suit_model(self) -> Self:
-        for key in self.given & {"season", "reference_size"}:
-            if self.model != "daily_logit":
-                raise ValueError(f'{key} is for the model "daily_logit". Remove it.')
+        for key, models in _MODELS_OF_KEY.items():
+            if key in self.given and self.model not in models:
+                raise ValueError(f"{key} is for the model {' or '.join(models)}. Remove it.")
+        if self.model != "batch_pattern":
+            if "predictor" not in self.given:
+                raise ValueError('say what spawning depends on: predictor = "age" or "length".')
+        elif self.pattern is None:
+            raise ValueError('add pattern = "constant", "increasing", "decreasing" or "dome".')
+        elif self.predictor != "age":
+            raise ValueError("batch_pattern depends on age. Remove predictor.")
+        if "plateau_slope" in self.given and self.size_plateau is None:
+            raise ValueError("plateau_slope needs size_plateau, the size where it starts. Add it.")
+        if self.observed and self.predictor != "age":
+            raise ValueError('observed needs predictor = "age". Remove it.')
+        if (self.first_class or 0) >= (self.last_class or float("inf")):
+            raise ValueError("first_class must be below last_class.")
         if self.predictor != "length" and "first_length" in self.given:
             raise ValueError('first_length needs predictor = "length". Use first_age.')
         return self
@@ -78,13 +118,13 @@ class BatchFecundityTable(ModelTable):
         return self
 
 
-class MaturityTable(ModelTable):
-    """Maturity for eggs at age, in place of the stock's own."""
+class OgiveTable(ModelTable):
+    """The proportion mature, or the proportion male, in place of the stock's own."""
 
-    model: Literal["logistic"]
-    """1 / (1 + exp(-(x - midpoint) / scale))."""
+    model: LinkName
+    """The link. Estimates are midpoint and scale, or a regression's intercept and slope."""
     predictor: Literal["age", "length"]
-    """What maturity depends on."""
+    """What the proportion depends on."""
     length_unit: LengthUnit | None = None
     """The unit of length in which the model was fitted."""
 
@@ -114,6 +154,7 @@ class WeightTable(ModelTable):
 class ReproductionTables(Settings):
     spawning: SpawningTable | None = None
     batch_fecundity: BatchFecundityTable | None = None
-    maturity: MaturityTable | None = None
+    maturity: OgiveTable | None = None
+    sex_change: OgiveTable | None = None
     growth: GrowthTable | None = None
     weight: WeightTable | None = None

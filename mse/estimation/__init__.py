@@ -1,0 +1,1 @@
+"""Fits to samples of fish, and the catch-at-age model."""
