@@ -10,6 +10,30 @@ GRAMS: dict[str, float] = {"g": 1.0, "kg": 1e3, "t": 1e6, "lb": 453.59237}
 FISH: dict[str, float] = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 DAYS_PER_YEAR = 365
 
+_SPELLINGS = {
+    "mm": "millimetre millimeter",
+    "cm": "centimetre centimeter",
+    "m": "metre meter",
+    "in": "inch inches",
+    "g": "gram gramme gr gm",
+    "kg": "kilogram kilogramme kilo",
+    "t": "tonne mt",
+    "lb": "pound",
+    "%": "percent pct pc percentage",
+    "fish": "individual",
+    "thousands": "thousand 1000 '000 000 x1000",
+    "millions": "million",
+    "billions": "billion",
+    "years": "year yr y",
+}
+UNITS = {
+    spelling + plural: unit
+    for unit, spellings in _SPELLINGS.items()
+    for spelling in (unit, *spellings.split())
+    for plural in (("", "s") if len(spelling) > 1 else ("",))
+}
+"""Each unit's name, by the ways in which people write it."""
+
 _METRIC_MASSES = {1.0: "g", 1e3: "kg", 1e6: "t", 1e9: "1000 t", 1e12: "million t"}
 
 

@@ -1,37 +1,87 @@
-"""The one reader of users' tables."""
+"""The one reader of users' tables: a file as people save it gives what a clean one would."""
 
-import csv
-import io
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mse.arrays import FloatArray, IntArray
-from mse.errors import InputError
-from mse.inputs.text import read_text
+from mse.arrays import BoolArray, FloatArray, IntArray
+from mse.errors import InputError, warn
+from mse.inputs import cells as spelling
+from mse.inputs.cells import DateOrder, DecimalMark
+from mse.inputs.layout import find_table
+from mse.inputs.sheets import read_sheet
 from mse.uncertainty.parameters import ANY, Parameter
+from mse.units import UNITS
 
-_HEADER = re.compile(r"(?P<name>.*?)\s*(?:[(\[](?P<unit>[^)\]]*)[)\]])?", re.DOTALL)
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
+_WHOLE = re.compile(r"(\d{1,9})([.,]0{0,2}|[.,]0{4,})? ?\+?", re.ASCII)
+_SET_DECIMAL = 'Say which with the setting decimal = "comma" or "point" (in a command, --decimal).'
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What settles a file that can be read in two ways. None leaves it to the file's evidence."""
+
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        for key, choices in (
+            ("decimal", get_args(DecimalMark)),
+            ("date_order", get_args(DateOrder)),
+        ):
+            if getattr(self, key) not in (None, *choices):
+                raise InputError(f'{key} is "{getattr(self, key)}". Give {" or ".join(choices)}.')
+
+
+def squashed(name: str) -> str:
+    """A name without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", name.lower())
 
 
 @dataclass(frozen=True)
 class Column:
     header: str
     name: str
-    """The header in lower case with underscores, and without its unit."""
+    """The header in lower case with underscores, and without a unit in brackets."""
     unit: str | None
+    """From `length (cm)`, `length_cm` or `mature %`; as `mse.units` spells it, if known there."""
     cells: tuple[str, ...]
+    stem: str = ""
+    """`name` without a unit at its end."""
 
     @classmethod
     def of(cls, header: str, cells: Sequence[str]) -> "Column":
-        parts = _HEADER.fullmatch(header.strip())
-        assert parts is not None
-        name = re.sub(r"[\s.\-]+", "_", parts["name"].lower())
-        unit = parts["unit"].strip().lower() if parts["unit"] else None
-        return cls(header.strip(), name, unit, tuple(cell.strip() for cell in cells))
+        header = " ".join(header.split())
+        text, unit = header.lower(), None
+        if (bracketed := _BRACKETED.search(text)) and bracketed.start():
+            text, inside = text[: bracketed.start()], bracketed[1].strip()
+            known = [UNITS[word] for word in re.split(r"[\s,;]+", inside) if word in UNITS]
+            unit = known[0] if len(set(known)) == 1 else inside or None
+        elif "%" in text:
+            text, unit = text.replace("%", " "), "%"
+        name = stem = re.sub(r"[\s._\-,/:#*]+", "_", text).strip("_")
+        before, _, last = name.rpartition("_")
+        # n_fish and day_of_year name things, and age_1000 is no unit.
+        names_unit = last in UNITS and last.isalpha() and last not in ("fish", "year", "y")
+        if unit is None and before and names_unit:
+            stem, unit = before, UNITS[last]
+        elif unit is None and UNITS.get(name.partition("_")[0]) == "%":
+            stem, unit = name.partition("_")[2], "%"
+        return cls(header, name, unit, tuple(cell.strip() for cell in cells), stem)
+
+    @property
+    def missing(self) -> BoolArray:
+        """Which cells are blank, NA or the like."""
+        return np.array([spelling.is_missing(cell) for cell in self.cells], dtype=bool)
 
 
 @dataclass(frozen=True)
@@ -40,14 +90,20 @@ class Table:
     columns: tuple[Column, ...]
     row_numbers: tuple[int, ...]
     """Where each row stands in the file, for messages."""
+    options: TableOptions = field(default_factory=TableOptions)
+    separator: str | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def find(self, *names: str) -> Column | None:
-        """The column with the first of these names that the table has."""
+        """The column with the first of these names that the table has, in any case or spacing."""
         for name in names:
-            found = [column for column in self.columns if column.name == name]
+            key = squashed(name)
+            found = [
+                each for each in self.columns if key in map(squashed, (each.name, each.header))
+            ]
+            found = found or [each for each in self.columns if squashed(each.stem) == key]
             if len(found) > 1:
                 raise InputError(f'{self.source}: two columns are named "{name}". Remove one.')
             if found:
@@ -57,54 +113,160 @@ class Table:
     def column(self, *names: str) -> Column:
         found = self.find(*names)
         if found is None:
-            headers = ", ".join(column.header for column in self.columns)
-            raise InputError(f'{self.source}: add a column "{names[0]}". It has: {headers}.')
+            headers = ", ".join(column.header for column in self.columns if column.header)
+            raise InputError(f'{self.source}: add a column "{names[0]}". It has: {headers:.300}.')
         return found
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.source}, row {self.row_numbers[row]}: {problem}")
 
-    def numbers(self, column: Column, bounds: Parameter = ANY) -> FloatArray:
-        """A column's values; percentages become proportions."""
-        values = np.empty(len(self))
+    def where(self, keep: BoolArray) -> "Table":
+        """The table with only some rows, which keep their numbers."""
+        rows = np.flatnonzero(keep)
+        columns = (replace(each, cells=tuple(each.cells[i] for i in rows)) for each in self.columns)
+        numbers = tuple(self.row_numbers[row] for row in rows)
+        return replace(self, columns=tuple(columns), row_numbers=numbers)
+
+    def numbers(
+        self, column: Column, bounds: Parameter = ANY, *, missing: bool = False
+    ) -> FloatArray:
+        """A column's values; percentages become proportions. `missing` allows gaps, as NaN."""
+        mark, values = self._decimal_mark(column), np.full(len(self), np.nan)
+        parsed = {cell: spelling.number(cell, mark) for cell in set(column.cells)}
         for row, cell in enumerate(column.cells):
-            try:
-                values[row] = float(cell) / (100 if column.unit == "%" else 1)
-            except ValueError:
-                raise self.error(row, f'{column.header} is "{cell}". Give a number.') from None
-        for row in np.flatnonzero(~bounds.allows(values))[:1]:
+            if (value := parsed[cell]) is not None:
+                values[row] = value / (100 if column.unit == "%" or cell.endswith("%") else 1)
+            elif spelling.is_number(cell) and not cell.endswith("+"):
+                problem = f"{column.header} is {cell}, but the decimal mark here is a {mark}."
+                raise self.error(row, f"{problem} Use one mark throughout.")
+            elif not (missing and spelling.is_missing(cell)):
+                raise self._unreadable(row, column, "Give a number.")
+        for row in np.flatnonzero(~bounds.allows(values) & ~np.isnan(values))[:1]:
             problem = f"{column.header} is {column.cells[row]}, but must be {bounds}."
             if bounds.at_most == 1 and 1 < values[row] <= 100 and column.unit != "%":
                 problem += f' If it is a percentage, name the column "{column.header} (%)".'
             raise self.error(int(row), problem)
+        bare = column.unit == "%" and not any(cell.endswith("%") for cell in column.cells)
+        if bare and bounds.at_most == 1 and 0 < np.nan_to_num(values).max(initial=0) <= 0.01:
+            raise InputError(
+                f"{self.source}: {column.header} is never above 1, so it may hold proportions. "
+                "If so, take % out of its header; if not, write % after each value."
+            )
         return values
 
     def whole_numbers(self, column: Column) -> IntArray:
         """Ages or years. A plus group may be written as 10+."""
+        values = np.empty(len(self), dtype=np.int64)
         for row, cell in enumerate(column.cells):
-            if not re.fullmatch(r"\d{1,9}(\.0*)?\+?", cell):
-                raise self.error(row, f'{column.header} is "{cell}". Give a whole number.')
-        return np.array([int(float(cell.rstrip("+"))) for cell in column.cells], dtype=np.int64)
+            whole = _WHOLE.fullmatch(cell.removeprefix("+").removeprefix("≥").removeprefix(">="))
+            whole = whole or re.fullmatch(r"([0-9]{1,9})\.000", cell)
+            if whole is None:
+                raise self._unreadable(row, column, "Give a whole number.")
+            values[row] = int(whole[1])
+        return values
+
+    def ages(self, column: Column, bounds: Parameter = ANY, *, missing: bool = False) -> FloatArray:
+        """Ages of single fish, which may be fractions; 10+ counts as 10."""
+        plain = replace(column, cells=tuple(cell.removesuffix("+") for cell in column.cells))
+        return self.numbers(plain, bounds, missing=missing)
+
+    def flags(self, column: Column, *, missing: bool = False) -> FloatArray:
+        """1 for yes, true or Mature, and 0 for no, false or Immature."""
+        words = [re.sub(r"[\s_-]", "", cell.lower()) for cell in column.cells]
+        if {"m", "f"} <= set(words):
+            raise InputError(f"{self.source}: {column.header} holds M and F. Give yes and no.")
+        values = np.array([spelling.FLAGS.get(word, np.nan) for word in words])
+        for row in np.flatnonzero(np.isnan(values) & ~(column.missing & missing))[:1]:
+            raise self._unreadable(int(row), column, "Give 1 or 0, yes or no, Mature or Immature.")
+        return values
+
+    def text(self, column: Column, *, missing: bool = False) -> list[str]:
+        """Labels, such as zones. `missing` allows gaps, as empty text."""
+        gaps = column.missing
+        if gaps.any() and not missing:
+            raise self._unreadable(int(gaps.argmax()), column, "Give a value.")
+        return ["" if gap else cell for cell, gap in zip(column.cells, gaps, strict=True)]
+
+    def dates(self, column: Column, *, missing: bool = False) -> NDArray[np.datetime64]:
+        """Calendar days. `missing` allows gaps, as NaT."""
+        meant = {cell: spelling.dates_meant(cell) for cell in set(column.cells)}
+        given = self.options.date_order
+        orders: list[DateOrder] = [given] if given else ["dmy", "mdy", "ymd"]
+        rows = np.flatnonzero(~(column.missing & missing))
+        for row in rows:
+            fitting = [order for order in orders if order in meant[column.cells[row]]]
+            if not fitting:
+                advice = "Give a date such as 2012-04-30."
+                if meant[column.cells[row]]:
+                    advice = f"The other dates are in the order {orders[0]}. Use one throughout."
+                raise self._unreadable(int(row), column, advice)
+            orders = fitting
+        if (
+            len(orders) > 1
+            and "ymd" in orders
+            and not any("-" in cell for cell in meant if meant[cell])
+        ):
+            orders.remove("ymd")  # nobody writes 12/04/03 for 2012
+        for row in rows:
+            if len({meant[column.cells[row]][order] for order in orders}) > 1:
+                raise self._unreadable(
+                    int(row),
+                    column,
+                    "No date in the column shows whether the day or the month comes first. Say "
+                    f'which with the setting date_order = "{orders[0]}" or "{orders[1]}" (in a '
+                    "command, --date-order).",
+                )
+        if any(len(cell) == 5 and cell.isdigit() for cell in meant):
+            warn(f"{self.source}: {column.header} is read as Excel's count of days since 1900.")
+        return np.array([meant[cell].get(orders[0]) for cell in column.cells], "datetime64[D]")
+
+    def _unreadable(self, row: int, column: Column, advice: str) -> InputError:
+        cell = " ".join(column.cells[row].split())
+        shown = f'"{cell:.40}"' if cell else "empty"
+        return self.error(row, f"{column.header or 'the first column'} is {shown}. {advice}")
+
+    @cached_property
+    def _marks_shown(self) -> set[DecimalMark]:
+        return spelling.marks_shown(cell for column in self.columns for cell in column.cells)
+
+    def _decimal_mark(self, column: Column) -> DecimalMark:
+        """From the setting, the column's own cells or the other columns', in that order."""
+        if self.options.decimal and self.separator:
+            return self.options.decimal
+        own = spelling.marks_shown(column.cells)
+        unsure = [n for n, cell in enumerate(column.cells) if spelling.EITHER_MARK.fullmatch(cell)]
+        if not unsure or len(own) > 1:
+            return "comma" if own == {"comma"} else "point"
+        if self.options.decimal:
+            return next(iter(own), self.options.decimal)
+        shown = own or self._marks_shown
+        if not shown and self.separator != ";" and "," not in "".join(column.cells):
+            return "point"
+        if len(shown) == 1:
+            (mark,) = shown
+            group = "," if mark == "point" else "."
+            grouped = [row for row in unsure if group in column.cells[row]]
+            if not grouped or any(
+                group in cell and spelling.marks_shown([cell]) for cell in column.cells
+            ):
+                return mark
+            unsure = grouped
+        cell = column.cells[unsure[0]]
+        raise self.error(
+            unsure[0],
+            f"{column.header} is {cell}, which may be {re.sub('[.,]', '', cell)} or "
+            f"{cell.replace(',', '.')}, by the decimal mark. {_SET_DECIMAL}",
+        )
 
 
-def read_table(path: Path) -> Table:
-    try:
-        reader = csv.reader(io.StringIO(read_text(path)))
-        rows = {n: row for n, row in enumerate(reader, 1) if any(cell.strip() for cell in row)}
-    except csv.Error as error:
-        raise InputError(f"{path}: not a table ({error}). Save it as CSV.") from None
-    if len(rows) < 2:
-        raise InputError(f"{path}: the table needs a header and at least one row.")
-    headers = rows.pop(min(rows))
-    for number, row in rows.items():
-        if len(row) != len(headers):
-            raise InputError(
-                f"{path}, row {number}: {len(row)} cells under {len(headers)} headers. "
-                "Give every row one cell for each header."
-            )
-    cells = zip(*rows.values(), strict=True)
-    columns = (Column.of(*pair) for pair in zip(headers, cells, strict=True))
-    return Table(str(path), tuple(columns), tuple(rows))
+def read_table(path: Path, options: TableOptions | None = None) -> Table:
+    """A CSV, TSV or xlsx file's table."""
+    options = options or TableOptions()
+    sheet = read_sheet(path, options.encoding, options.sheet)
+    headers, rows = find_table(sheet)
+    pairs = zip(headers, zip(*rows.values(), strict=True), strict=True)
+    columns = (Column.of(header, cells) for header, cells in pairs if header or any(cells))
+    return Table(sheet.source, tuple(columns), tuple(rows), options, sheet.separator)
 
 
 def table_of(source: str, columns: Mapping[str, Sequence[object]]) -> Table:
@@ -112,5 +274,8 @@ def table_of(source: str, columns: Mapping[str, Sequence[object]]) -> Table:
     lengths = {name: len(cells) for name, cells in columns.items()}
     if len(set(lengths.values())) != 1 or not any(lengths.values()):
         raise InputError(f"{source}: give every column the same number of values, not {lengths}.")
-    built = [Column.of(name, [str(cell) for cell in cells]) for name, cells in columns.items()]
+    built = [
+        Column.of(str(name), ["" if cell is None else str(cell) for cell in cells])
+        for name, cells in columns.items()
+    ]
     return Table(source, tuple(built), tuple(range(1, len(built[0].cells) + 1)))

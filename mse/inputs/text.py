@@ -1,13 +1,34 @@
 """Reading a user's file, with a clear error if it cannot be read."""
 
+import codecs
+import re
 from pathlib import Path
 
-from mse.errors import InputError, suggestion
+from mse.errors import InputError, suggestion, warn
+
+MAX_BYTES = 1_000_000_000
+"""The most that a file may hold, packed or unpacked."""
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, first: int | None = None) -> bytes:
+    """The whole file, or its `first` bytes."""
     try:
-        return path.read_bytes()
+        size = path.stat().st_size
+        if size > MAX_BYTES:
+            raise InputError(
+                f"{path}: it holds {size / 1e6:,.0f} MB, and the limit is "
+                f"{MAX_BYTES / 1e6:,.0f} MB. Check that it is the right file."
+            )
+        with path.open("rb") as file:
+            return file.read(first)
     except FileNotFoundError:
         raise missing_file(path) from None
     except OSError as error:
@@ -22,12 +43,57 @@ def missing_file(path: Path) -> InputError:
     return InputError(f"{path}: no such file. {advice}")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, encoding: str | None = None) -> str:
     """The file's text, with any line ends turned into newlines."""
+    data = read_bytes(path)
     try:
-        text = read_bytes(path).decode("utf-8-sig")
-    except UnicodeDecodeError as error:
+        text = data.decode(encoding or unicode_encoding(data))
+    except LookupError:
         raise InputError(
-            f"{path}: byte {error.start} is not UTF-8 text. Save the file as UTF-8."
+            f'encoding "{encoding}" is not known. Give one such as "utf-8" or "cp1252".'
         ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    except UnicodeError:
+        if encoding or unicode_encoding(data) != "utf-8":
+            raise InputError(
+                f"{path}: not whole {encoding or unicode_encoding(data)} text. Save it again as "
+                "UTF-8, or give its true encoding."
+            ) from None
+        text = _in_code_page(path, data.removeprefix(codecs.BOM_UTF8))
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file. Check that it is the right one, and whole.")
+    return _with_newlines(text)
+
+
+def program_text(data: bytes) -> str:
+    """What a program wrote. Its data are ASCII, so a title in any code page may pass as it is."""
+    return _with_newlines(data.decode(unicode_encoding(data), errors="replace"))
+
+
+def unicode_encoding(data: bytes) -> str:
+    """By the byte-order mark, or by the zero bytes that UTF-16 puts beside ASCII."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:1024]
+    for encoding, start in (("utf-16-le", 1), ("utf-16-be", 0)):
+        if head[start::2].count(0) > len(head) / 4 and 0 not in head[1 - start :: 2]:
+            return encoding
+    return "utf-8"
+
+
+def _with_newlines(text: str) -> str:
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _in_code_page(path: Path, data: bytes) -> str:
+    # Detectors misjudge a few scattered accents, which are nearly always Western European.
+    if b"\0" not in data and re.search(rb"[\x80-\xff]{3}", data):
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(data, cp_isolation=_CODE_PAGES).best():
+            warn(
+                f"{path} is not UTF-8, and is read as {match.encoding}. If its words look wrong, "
+                "save it as UTF-8 or set encoding."
+            )
+            return str(match)
+    return data.decode("cp1252", errors="replace")

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from mse.arrays import FloatArray, IntArray, by_age
+from mse.arrays import FloatArray, IntArray, by_age, sum_rows
 from mse.errors import InputError
 from mse.population.kernels import Rates
+from mse.uncertainty.streams import Streams
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +59,11 @@ class AtAge:
         """The average of some years, field by field."""
         if all(year is years[0] for year in years):
             return years[0]
-        return years[0].changed(
-            **{
-                name: np.mean(np.broadcast_arrays(*(getattr(year, name) for year in years)), axis=0)
-                for name in years[0].arrays
-            }
-        )
+        means = {}
+        for name in years[0].arrays:
+            by_year = np.array(np.broadcast_arrays(*(getattr(year, name) for year in years)))
+            means[name] = sum_rows(by_year) / len(years)
+        return years[0].changed(**means)
 
     @property
     def arrays(self) -> dict[str, FloatArray]:
@@ -131,9 +131,27 @@ class AssessedRecruitment:
     """The assessment's own recruitment, in the terms of an experiment's `[recruitment]`."""
 
     model: str
-    estimates: Mapping[str, float]
+    estimates: Mapping[str, Any]
+    """Numbers; in a stock drawn from its doubt, arrays shaped (replicate,) where they vary."""
     sigma: float
     autocorrelation: float = 0.0
+
+
+class StockDoubt(Protocol):
+    """An assessment's own uncertainty. It travels to the workers, so it must pickle."""
+
+    def draw(self, streams: Streams) -> "Stock":
+        """The stock of each replicate: whatever varies has a last axis of `len(streams)`."""
+
+
+@dataclass(frozen=True, eq=False)
+class _AveragedDoubt:
+    doubt: StockDoubt
+    first: int
+    last: int
+
+    def draw(self, streams: Streams) -> "Stock":
+        return self.doubt.draw(streams).averaged_over(self.first, self.last)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +164,8 @@ class Stock:
     recruitment: AssessedRecruitment | None = None
     reference_years: str = "as given"
     """Where `at_age` comes from, for the record."""
+    doubt: StockDoubt | None = None
+    """What the true stock may be. The other fields are the estimate that the manager sees."""
 
     def averaged_over(self, first: int, last: int) -> "Stock":
         """The stock with its biology and selectivity (peaking at 1) taken from these years."""
@@ -158,7 +178,7 @@ class Stock:
                 f"within {history.years[0]} to {history.years[-1]}."
             )
         chosen = np.flatnonzero((history.years >= first) & (history.years <= last))
-        mean_f = history.fishing_mortality[chosen].mean(axis=0)
+        mean_f = sum_rows(history.fishing_mortality[chosen]) / len(chosen)
         if not mean_f.max(axis=0).all():
             raise InputError(
                 f"there was no fishing in {first} to {last}, so they give no selectivity. "
@@ -166,4 +186,5 @@ class Stock:
             )
         biology = AtAge.mean_of([history.at_age[year] for year in chosen])
         at_age = biology.changed(selectivity=mean_f / mean_f.max(axis=0))
-        return replace(self, at_age=at_age, reference_years=f"{first}-{last}")
+        doubt = self.doubt and _AveragedDoubt(self.doubt, first, last)
+        return replace(self, at_age=at_age, reference_years=f"{first}-{last}", doubt=doubt)

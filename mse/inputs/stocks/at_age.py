@@ -72,6 +72,20 @@ def stock_from_tables(
     return stock.averaged_over(int(first), int(last))
 
 
+def stock_from_life_history(
+    ages: IntArray,
+    at_age: AtAge,
+    fishing_mortality: Table | None,
+    numbers: Table | None,
+    numbers_unit: str | None,
+) -> Stock:
+    """`at_age` has weights in kg."""
+    history = None
+    if fishing_mortality is not None:
+        history = _history(at_age, ages, "[stock]", fishing_mortality, numbers)
+    return Stock(ages, at_age, history, _units("kg", numbers_unit))
+
+
 def _columns(table: Table, weight_unit: str | None) -> tuple[dict[str, FloatArray], str | None]:
     """Values under the names of `AtAge`, and the unit that the weights share."""
     values, used = {}, {table.column("age")}
@@ -132,7 +146,12 @@ def _consecutive(table: Table, name: str) -> IntArray:
 def _history(
     at_age: AtAge, ages: IntArray, source: str, f_table: Table, numbers_table: Table | None
 ) -> History:
-    years, f = _years_by_age(f_table, ages, source)
+    if len(f_table.columns) == 2:
+        years = _consecutive(f_table, "year")
+        column = f_table.column("fishing_mortality", "f")
+        f = f_table.numbers(column, _AMOUNT)[:, None, None] * at_age.selectivity
+    else:
+        years, f = _years_by_age(f_table, ages, source)
     numbers = None
     if numbers_table is not None:
         numbered_years, numbers = _years_by_age(numbers_table, ages, source)
