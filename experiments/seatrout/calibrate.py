@@ -21,7 +21,7 @@ from mse.biology.eggs import Eggs
 from mse.inputs.experiment_file import validated
 from mse.inputs.schema.experiment import Experiment
 from mse.inputs.study import prepare
-from mse.population.dynamics import spawning_output_by_age, survivorship
+from mse.population.analysis import output_shares
 from mse.population.world import World
 
 AGES, YEARS = np.arange(13), np.arange(1950, 2010)
@@ -78,7 +78,11 @@ def best_world(document: tomlkit.TOMLDocument, folder: Path) -> World:
 
 
 def season_and_interval(eggs: Eggs) -> tuple[float, float]:
-    """Days from first to last spawn, and between spawns, over equal numbers at ages 1 to 12."""
+    """Days from first to last spawn, and between spawns, over equal numbers at ages 1 to 12.
+
+    These are expectations, which the search can differentiate. `mse verify` checks them against
+    the spawns of the individual-based model.
+    """
     models, values = eggs.models, eggs.values
     days = np.arange(models.spawning.model.first_day, models.spawning.model.last_day + 1)
     generator = np.random.default_rng(1)
@@ -111,8 +115,7 @@ def share_from_old_fish(world: World, f_at_age: np.ndarray, slope_change: float 
     }
     eggs = replace(world, values={**world.values, "spawning": spawning}).truth.output
     at_age = world.stock.at_age.changed(selectivity=f_at_age)
-    by_age = spawning_output_by_age(at_age, 1.0, survivorship(at_age, 1.0), eggs)
-    return by_age[6:].sum() / by_age.sum()
+    return output_shares(at_age, 1.0, eggs)[6:].sum()
 
 
 def fitted_figures(world: World) -> np.ndarray:

@@ -83,7 +83,7 @@ def _entering(at_age: AtAge, fishing_mortality: ArrayLike) -> FloatArray:
 
 
 def per_recruit_curves(
-    at_age: AtAge, fishing_mortalities: Iterable[float], output: FloatArray
+    at_age: AtAge, fishing_mortalities: Iterable[ArrayLike], output: FloatArray
 ) -> Curves:
     """SPR, spawning output and yield per recruit at each F."""
     rows = [per_recruit(at_age, f, output) for f in fishing_mortalities]
