@@ -56,7 +56,7 @@ def per_recruit(
     half_ages = _axis("half_selection", half_selection, np.arange(ages[0], ages[-1] + 0.1, 0.25))
 
     by_measure = [_on_one_measure(view, f, half_ages) for view in views.values()]
-    shared = [name for name in by_measure[0] if str(name).startswith("landings")]
+    shared = [str(name) for name in by_measure[0] if str(name).startswith("landings")]
     result = xr.concat([each.drop_vars(shared) for each in by_measure], "measure", data_vars="all")
     result.update(by_measure[0][shared])
     result = result.assign(
