@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 .PHONY: run test lint bench
 
 run: $(INSTALLED)
-	$(BIN)/mse run experiments/seatrout.toml
+	$(BIN)/mse run experiments/seatrout.toml --overwrite
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest

@@ -3,23 +3,42 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mse.errors import InputError
 
+_TEMPORARY = ".{name}.{token}.tmp"
+_TOKEN_LENGTH = 12
+
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Gives a temporary name to write to, which becomes `path` if all goes well."""
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.tmp")
+def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Gives a temporary name to write to, which becomes `path` if all goes well.
+
+    A `durable` file is on the disk before it takes the name, so a power cut cannot leave half.
+    """
+    token = uuid.uuid4().hex[:_TOKEN_LENGTH]
+    temporary = path.with_name(_TEMPORARY.format(name=path.name, token=token))
     try:
         yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
+        if durable:
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
         temporary.replace(path)
+    except OSError as error:
+        if error.strerror and error.filename in (None, str(temporary)):
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        raise
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def remove_leftovers(folder: Path, name: str = "*") -> None:
+    """Delete what a process killed inside `replacing` left in a folder."""
+    for leftover in folder.glob(_TEMPORARY.format(name=name, token="[0-9a-f]" * _TOKEN_LENGTH)):
+        leftover.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:

@@ -1,18 +1,28 @@
-"""The whole job in one call."""
+"""The whole job in one call. Libraries load late, so that workers can start meanwhile."""
 
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import xarray as xr
-
-from mse.execution.result import assemble
-from mse.execution.result_file import write_result
-from mse.execution.runner import run_blocks
-from mse.files import make_folder
+from mse.errors import InputError
+from mse.execution.claiming import claim
+from mse.execution.limits import check_counts, check_memory
+from mse.execution.manifest import Finished
+from mse.execution.result_file import RESULT, checksum, write_result
+from mse.execution.runner import run_blocks, simulate_blocks
+from mse.execution.slurm.jobs import remove_empty_logs
+from mse.execution.status import OUTPUTS, is_finished
+from mse.execution.store import Store
+from mse.execution.workers import starting_workers, worker_count
+from mse.files import remove_leftovers
 from mse.inputs.experiment_file import read_experiment, with_overrides
 from mse.inputs.schema.experiment import Experiment
 from mse.inputs.study import Study, prepare
 from mse.report.progress import progress_bar
+from mse.uncertainty.streams import STREAM_BLOCK
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def load_study(
@@ -20,9 +30,9 @@ def load_study(
     replicates: int | None = None,
     seed: int | None = None,
 ) -> Study:
-    if not isinstance(experiment, Experiment):
-        experiment = read_experiment(experiment)
-    return prepare(with_overrides(experiment, replicates=replicates, seed=seed))
+    study = prepare(_load_experiment(experiment, replicates, seed))
+    check_memory(study.plan)
+    return study
 
 
 def run(
@@ -32,22 +42,58 @@ def run(
     replicates: int | None = None,
     workers: int | None = None,
     seed: int | None = None,
+    overwrite: bool = False,
     progress: bool = False,
-) -> xr.DataTree:
+) -> "xr.DataTree":
     """Run an experiment, given as a file or an `Experiment`, and return its result.
 
-    With `out`, also write `result.nc`, `summary.csv` and `report.html` in that folder.
-    `replicates` and `seed` override the experiment's. `workers` defaults to every core that this
-    process may use, and never changes the result. Bad input raises `InputError`.
-    """
-    study = load_study(experiment, replicates, seed)
-    if out is not None:
-        make_folder(Path(out))
-    with progress_bar(study.plan.replicates, visible=progress) as show:
-        result = assemble(study, run_blocks(study.plan, workers, show))
-    if out is not None:
-        from mse.report.outputs import write_reports
+    With `out`, also write `result.nc`, `summary.csv` and `report.html` in that folder, and keep
+    finished blocks there: the same call then resumes, or adds only the further replicates. A
+    folder that holds another run is refused, unless `overwrite` says to start afresh.
 
-        write_result(result, Path(out) / "result.nc")
-        write_reports(result, Path(out))
+    `replicates` and `seed` override the experiment's. `workers` never changes the result; it
+    defaults to that of a surrounding `joblib.parallel_config`, whose back end is used, or else to
+    every core that this process may use. Bad input raises `InputError`.
+    """
+    experiment = _load_experiment(experiment, replicates, seed)
+    with starting_workers(min(worker_count(workers), -(-experiment.replicates // STREAM_BLOCK))):
+        study = load_study(experiment)
+        store = None if out is None else claim(Path(out), study, overwrite=overwrite)
+        from mse.execution.result import assemble
+    with progress_bar(study.plan.replicates, visible=progress) as show:
+        if store is None:
+            return assemble(study, run_blocks(study.plan, workers, show))
+        simulate_blocks(study.plan, store.gaps().blocks, store.write, workers, show)
+    return finish(study, store)
+
+
+def finish(study: Study, store: Store) -> "xr.DataTree":
+    """Merge the blocks, and write the outputs unless they are there already."""
+    from mse.execution.result import assemble
+    from mse.report.outputs import write_reports
+
+    folder = store.folder
+    result = assemble(study, store.merge())
+    result.attrs["fingerprint"] = store.manifest.fingerprint
+    if Store.open(folder).manifest.fingerprint != store.manifest.fingerprint:
+        raise InputError(f"{folder} was given to another experiment meanwhile. Choose another.")
+    if not is_finished(store):
+        for name in OUTPUTS:
+            remove_leftovers(folder, name)
+        write_result(result, folder / RESULT)
+        write_reports(result, folder)
+        remove_empty_logs(folder)
+        finished = Finished(replicates=study.plan.replicates, checksum=checksum(folder / RESULT))
+        store.manifest = store.manifest.model_copy(update={"finished": finished})
+        store.save_manifest()
     return result
+
+
+def _load_experiment(
+    experiment: str | PathLike[str] | Experiment, replicates: int | None, seed: int | None
+) -> Experiment:
+    if not isinstance(experiment, Experiment):
+        experiment = read_experiment(experiment)
+    experiment = with_overrides(experiment, replicates=replicates, seed=seed)
+    check_counts(experiment)
+    return experiment

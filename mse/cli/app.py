@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns failures into messages and exit statuses."""
 
+import os
 import pkgutil
 import sys
 import warnings
@@ -10,6 +11,7 @@ import typer
 
 from mse import __version__
 from mse.cli import commands
+from mse.cli.shared import explained
 from mse.errors import InputError, InputWarning
 
 
@@ -41,12 +43,15 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command()(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+        command = import_module(f"{commands.__name__}.{module.name}")
+        app.command(hidden=getattr(command, "HIDDEN", False))(getattr(command, module.name))
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 2 for bad input, and 1 for anything else."""
+    # HDF5's locks fail on some network disks, and no file that is written here has two writers.
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an old code page may lack some characters
@@ -63,6 +68,9 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("default", InputWarning)
         try:
             build_app()(arguments, prog_name="mse")
-        except (InputError, OSError) as error:
+        except InputError as error:
             typer.echo(f"Error: {error}", err=True)
-            sys.exit(2 if isinstance(error, InputError) else 1)
+            sys.exit(2)
+        except (OSError, MemoryError) as error:
+            typer.echo(f"Error: {explained(error)}", err=True)
+            sys.exit(1)

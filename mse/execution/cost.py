@@ -1,23 +1,79 @@
-"""What a run is likely to cost, from timing one block on this machine."""
+"""What a run is likely to cost in memory, time and disk."""
 
+import math
 import time
 from typing import NamedTuple
 
+from mse.execution.variables import VARIABLES
 from mse.risk.plan import Plan
+from mse.risk.status import CRITERIA
+from mse.risk.tally import Tally
+
+_DOUBLE = 8
+# Measured on the shipped and the acceptance experiments, then rounded up.
+_LIBRARY_BYTES = 300e6
+_COPIES_OF_PATHS = 3
+_WORKING_SERIES = 30
+_FILE_SYSTEM_BLOCK = 4_096
+_TIMED_SECONDS = 0.3
+
+
+class Memory(NamedTuple):
+    """Bytes at the peak."""
+
+    merge: float
+    worker: float
 
 
 class Cost(NamedTuple):
     cpu_seconds: float
+    memory: Memory
     result_bytes: float
+    store_bytes: float
+    """Just before the merge."""
+
+
+def estimate_memory(plan: Plan) -> Memory:
+    """From the shapes of the result's variables alone, so that it is known at once."""
+    stock = plan.model.stock
+    sizes = {
+        "procedure": len(plan.procedures),
+        "measure": len(plan.measures),
+        "criterion": len(CRITERIA),
+        "age": len(stock.ages),
+    }
+    past_years = len(stock.history.years) if stock.history else 0
+    path_bytes = 0
+    for name, variable in VARIABLES.items():
+        sizes["year"] = past_years if name.startswith("history/") else plan.horizon.years
+        if "replicate" in variable.dims:
+            path_bytes += _DOUBLE * math.prod(sizes.get(dim, 1) for dim in variable.dims)
+    kept, block = min(plan.keep_replicates, plan.replicates), len(plan.span(0))
+    working = _DOUBLE * _WORKING_SERIES * block * (past_years + plan.horizon.years)
+    return Memory(
+        merge=_LIBRARY_BYTES + _COPIES_OF_PATHS * path_bytes * kept,
+        worker=_LIBRARY_BYTES + _COPIES_OF_PATHS * path_bytes * min(kept, block) + working,
+    )
 
 
 def estimate_cost(plan: Plan) -> Cost:
+    """From timing a few blocks on this machine."""
     one = plan.simulate(range(1))  # also compiles the kernels, which must not be timed
-    span = plan.span(0)
-    started = time.process_time()
-    plan.simulate(span)
-    seconds = (time.process_time() - started) * plan.replicates / len(span)
-    kept = min(plan.keep_replicates, plan.replicates)
-    paths = kept * sum(values.nbytes for values in one.paths.values())
-    summaries = 2 * sum(values.nbytes for values in (*one.counts.values(), *one.sums.values()))
-    return Cost(seconds, paths + summaries)
+    started, timed = time.process_time(), 0
+    for block in reversed(range(max(plan.blocks - 1, 1))):  # typical: full, and without paths
+        timed += plan.simulate(plan.span(block)).replicates
+        if (seconds := time.process_time() - started) > _TIMED_SECONDS:
+            break
+    paths = min(plan.keep_replicates, plan.replicates) * _path_bytes(one)
+    sums = sum(values.nbytes for part in one.parts.values() for values in part.values())
+    sums -= _path_bytes(one)
+    return Cost(
+        cpu_seconds=seconds * plan.replicates / timed,
+        memory=estimate_memory(plan),
+        result_bytes=paths + 3 * sums,  # each with its error, and the rates derived from them
+        store_bytes=paths + plan.blocks * (sums + _FILE_SYSTEM_BLOCK),
+    )
+
+
+def _path_bytes(tally: Tally) -> int:
+    return sum(values.nbytes for values in tally.paths.values())

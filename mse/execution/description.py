@@ -1,9 +1,19 @@
 """What an experiment will do, in words, before it runs."""
 
+import math
 from collections.abc import Iterator
 
 from mse.execution.cost import Cost
+from mse.execution.slurm.request import DEFAULT_ARRAY_SIZE
+from mse.execution.wording import duration, size
 from mse.inputs.study import Study
+from mse.risk.plan import Plan
+
+# Long enough to dwarf a task's start, and short enough to fill the gaps in a busy queue.
+_TASK_SECONDS = 300
+_SLOW_NODE = 3
+_START_MINUTES = 10
+_MERGE_BYTES_A_SECOND = 10e6  # on a busy shared disk
 
 
 def describe(study: Study, cost: Cost) -> Iterator[str]:
@@ -23,15 +33,24 @@ def describe(study: Study, cost: Cost) -> Iterator[str]:
         yield f"Projection: {horizon.years} years, the last {horizon.summary_years} summarised:"
         yield from (f"  {procedure.name}" for procedure in plan.procedures)
     yield f"Replicates: {plan.replicates:,}, seed {plan.seed}."
-    yield f"Likely cost: {duration(cost.cpu_seconds)} of CPU, {size(cost.result_bytes)} of disk."
+    yield from getattr(plan, "disclosures", ())
+    memory = cost.memory
+    yield f"Likely time: {duration(cost.cpu_seconds)} of CPU, shared among the workers."
+    yield f"Likely memory: {size(memory.worker)} for each worker, {size(memory.merge)} to merge."
+    yield (
+        f"Likely disk: {size(cost.result_bytes)} for result.nc, and up to "
+        f"{size(cost.store_bytes)} for {plan.blocks:,} block{'s' * (plan.blocks > 1)}."
+    )
+    yield _cluster_advice(plan, cost)
 
 
-def duration(seconds: float) -> str:
-    for unit, length in (("days", 86_400), ("hours", 3_600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{seconds:.0f} s" if seconds >= 1 else "under 1 s"
-
-
-def size(count: float) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"
+def _cluster_advice(plan: Plan, cost: Cost) -> str:
+    tasks = min(math.ceil(cost.cpu_seconds / _TASK_SECONDS), plan.blocks, DEFAULT_ARRAY_SIZE - 1)
+    tasks = max(tasks, 1)
+    seconds = max(_SLOW_NODE * cost.cpu_seconds / tasks, cost.store_bytes / _MERGE_BYTES_A_SECOND)
+    minutes = _START_MINUTES + math.ceil(seconds / 60)
+    flags = (
+        f"--tasks {tasks} --time {minutes // 60}:{minutes % 60:02}:00 "
+        f"--memory {math.ceil(1.5 * max(cost.memory) / 2**30)}G"
+    )
+    return f"For mse slurm: {flags}" + (" (but mse run is enough)." if tasks == 1 else "")

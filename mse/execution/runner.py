@@ -1,30 +1,87 @@
 """Running a plan's blocks on joblib."""
 
-from collections.abc import Callable
+import pickle
+import warnings
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from functools import lru_cache
+from typing import Any
 
-from joblib import Parallel, cpu_count, delayed
+import cloudpickle
+from joblib import delayed
 
-from mse.errors import InputError
+from mse.execution.workers import dead_worker_explained, pool, worker_count
 from mse.risk.plan import Plan
 from mse.risk.tally import Tally
 
 Progress = Callable[[int, int], None]
 """Told the replicates done so far, and their total."""
 
+# A back end that returns lists gets this many blocks a worker at a time, to bound the memory.
+_BLOCKS_IN_A_ROUND = 16
+
 
 def run_blocks(plan: Plan, workers: int | None = None, progress: Progress | None = None) -> Tally:
     """Every block, added up in order so that the sums do not depend on the workers."""
-    if workers is not None and workers < 1:
-        raise InputError(f"workers is {workers}, but must be at least 1.")
-    jobs = min(workers or cpu_count(), plan.blocks)
-    tasks = (delayed(plan.simulate)(plan.span(block)) for block in range(plan.blocks))
-    total: Tally | None = None
-    for tally in Parallel(n_jobs=jobs, return_as="generator", max_nbytes=None)(tasks):
-        if total is None:
-            total = tally
-        else:
+    total = Tally(0)
+
+    def add(block: int, tally: Tally) -> None:
+        nonlocal total
+        if block:
             total.extend(tally)
-        if progress is not None:
-            progress(total.replicates, plan.replicates)
-    assert total is not None
+        else:
+            total = tally
+
+    simulate_blocks(plan, range(plan.blocks), add, workers, progress)
     return total
+
+
+def simulate_blocks(
+    plan: Plan,
+    blocks: Sequence[int],
+    receive: Callable[[int, Tally], None],
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Hands each block's tally to `receive`, in order and in this process.
+
+    Workers touch no file, so they may be on machines that share no disk with this one.
+    """
+    done = plan.replicates - sum(len(plan.span(block)) for block in blocks)
+    tallies = _tallies(plan, blocks, min(worker_count(workers), len(blocks)))
+    with dead_worker_explained(), closing(tallies):
+        for block, tally in zip(blocks, tallies, strict=True):
+            receive(block, tally)
+            done += len(plan.span(block))
+            if progress is not None:
+                progress(done, plan.replicates)
+
+
+def _tallies(plan: Plan, blocks: Sequence[int], workers: int) -> Generator[Tally, None, None]:
+    if workers < 2:
+        yield from (plan.simulate(plan.span(block)) for block in blocks)
+        return
+    pickled = cloudpickle.dumps(plan)  # once, and with any rule that was written in a notebook
+    parallel = pool(workers)
+    step = len(blocks) if parallel.return_generator else _BLOCKS_IN_A_ROUND * workers
+    for first in range(0, len(blocks), step):
+        results: Any = parallel(
+            delayed(_simulate)(pickled, block) for block in blocks[first : first + step]
+        )
+        try:
+            for tally in results:  # noqa: UP028 (`yield from` would close `results` too early)
+                yield tally
+        finally:
+            if parallel.return_generator:
+                with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled
+                    results.close()
+
+
+def _simulate(pickled: bytes, block: int) -> Tally:
+    plan = _unpickled(pickled)
+    return plan.simulate(plan.span(block))
+
+
+@lru_cache(maxsize=1)
+def _unpickled(pickled: bytes) -> Plan:
+    return pickle.loads(pickled)

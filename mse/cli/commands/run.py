@@ -1,13 +1,19 @@
 """`mse run`."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mse.cli.shared import ExperimentFile, Replicates, Seed, Workers, console
-from mse.errors import InputWarning
+from mse.cli.shared import (
+    ExperimentFile,
+    Overwrite,
+    Replicates,
+    Seed,
+    Workers,
+    print_answers,
+    resumable,
+)
 
 
 def run(
@@ -18,15 +24,20 @@ def run(
     replicates: Replicates = None,
     workers: Workers = None,
     seed: Seed = None,
+    overwrite: Overwrite = False,
 ) -> None:
-    """Run an experiment, print its answers, and write its result and report."""
-    from mse.api import running
-    from mse.report.terminal import print_summary
-
+    """Run or resume an experiment, print its answers, and write its result and report."""
     out = out or Path("results") / experiment.stem
-    warnings.simplefilter("ignore", InputWarning)  # the summary ends with them
-    result = running.run(
-        experiment, out=out, replicates=replicates, workers=workers, seed=seed, progress=True
-    )
-    print_summary(result, console())
-    typer.echo(f"Open {out / 'report.html'}; result.nc and summary.csv are beside it.")
+    with resumable(out):
+        from mse.api import running
+
+        result = running.run(
+            experiment,
+            out=out,
+            replicates=replicates,
+            workers=workers,
+            seed=seed,
+            overwrite=overwrite,
+            progress=True,
+        )
+    print_answers(result, out)

@@ -1,0 +1,78 @@
+"""Taking a folder for a run, without mixing two experiments or losing a result."""
+
+import json
+from pathlib import Path
+
+from mse.errors import InputError
+from mse.execution.fingerprint import fingerprint, identify, what_changed
+from mse.execution.manifest import Manifest
+from mse.execution.result_file import RESULT, result_attributes
+from mse.execution.store import EXPERIMENT, MANIFEST, STORE, Store
+from mse.files import make_folder, write_text
+from mse.inputs.experiment_file import as_toml
+from mse.inputs.study import Study
+
+_AFRESH = "Choose another folder, or start afresh with --overwrite (overwrite=True in Python)."
+
+
+def manifest_of(study: Study) -> Manifest:
+    identity = json.loads(json.dumps(identify(study)))  # as it will be when read back
+    return Manifest(
+        fingerprint=fingerprint(identity),
+        replicates=study.plan.replicates,
+        block_size=study.plan.block_size,
+        identity=identity,
+    )
+
+
+def claim(folder: Path, study: Study, *, overwrite: bool = False) -> Store:
+    """The store for this study in `folder`, with whatever of it has been run already.
+
+    `overwrite` drops all that is there, unless it is this same run, unfinished: the command that
+    was interrupted can then be repeated as it stands.
+    """
+    if folder.resolve() in study.experiment.input_paths():
+        raise InputError(f"{folder} is an input of this experiment. Choose another folder.")
+    make_folder(folder)
+    store = Store(folder, manifest_of(study))
+    earlier = Manifest.read(folder / MANIFEST)
+    conflict = _conflict(store, earlier)
+    if conflict and not overwrite:
+        raise InputError(f"{folder} {conflict}. {_AFRESH}")
+    finished = earlier.finished if earlier else None
+    if overwrite and (conflict or (finished and finished.replicates == study.plan.replicates)):
+        store.clear()
+    elif finished:
+        store.manifest = store.manifest.model_copy(update={"finished": finished})
+    (folder / STORE).mkdir(exist_ok=True)
+    write_text(folder / EXPERIMENT, as_toml(study.experiment))
+    if store.manifest != earlier:
+        store.save_manifest()
+    return store
+
+
+def require_same(store: Store, study: Study) -> None:
+    """For a process that joins a run: it must have read what the run began with."""
+    ours = manifest_of(study)
+    if ours.fingerprint != store.manifest.fingerprint:
+        raise InputError(
+            f"{store.folder}: since this run began, "
+            f"{what_changed(store.manifest.identity, ours.identity)}. Undo that, or start afresh "
+            "with --overwrite."
+        )
+
+
+def _conflict(store: Store, earlier: Manifest | None) -> str | None:
+    ours, held = store.manifest, store.total().replicates
+    if earlier is not None:
+        if earlier.fingerprint != ours.fingerprint:
+            return f"holds another run: {what_changed(earlier.identity, ours.identity)}"
+        held = max(held, earlier.finished.replicates if earlier.finished else 0)
+    elif (store.folder / RESULT).exists():
+        attributes = result_attributes(store.folder / RESULT)
+        if attributes.get("fingerprint") != ours.fingerprint:
+            return f"holds a {RESULT} from another experiment, other inputs or other software"
+        held = max(held, int(attributes["replicates"]))
+    if held > ours.replicates:
+        return f"holds {held:,} replicates of this experiment, more than {ours.replicates:,}"
+    return None

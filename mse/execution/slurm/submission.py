@@ -1,0 +1,91 @@
+"""From a study to jobs in the queue, for only what is missing."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from mse.errors import InputError
+from mse.execution.claiming import claim, manifest_of
+from mse.execution.slurm import scheduler
+from mse.execution.slurm.freezing import freeze
+from mse.execution.slurm.jobs import RECORD, SLURM, Jobs, Split, was_submitted
+from mse.execution.slurm.request import DEFAULT_ARRAY_SIZE, Request
+from mse.execution.slurm.scheduler import Queue
+from mse.execution.slurm.scripts import check_folder_name, write_scripts
+from mse.execution.status import is_finished
+from mse.execution.store import Store
+from mse.execution.wording import command_line, named
+from mse.inputs.study import Study
+
+
+def prepare_jobs(
+    study: Study, folder: Path, request: Request, *, submit: bool, overwrite: bool
+) -> Iterator[str]:
+    """Write the scripts, and submit them if asked. Says what it does as it goes."""
+    check_folder_name(folder)
+    submitted = submit or was_submitted(folder)
+    queue = scheduler.queue_of(folder) if submitted else Queue()
+    most_tasks = scheduler.largest_array() if submitted else DEFAULT_ARRAY_SIZE
+    if queue.jobs:
+        _refuse_another_split(study, folder, request, queue)
+    store = claim(folder, study, overwrite=overwrite)
+    if is_finished(store):
+        yield f"Nothing to do: {folder} holds the finished result."
+        return
+
+    split = _split(store, request, most_tasks)
+    if split.tasks < request.tasks:
+        reason = "the array's size is capped" if split.tasks == most_tasks else "one a block"
+        yield f"Using {split.tasks:,} of the {request.tasks:,} tasks: {reason}."
+    tasks = [task for task in split.tasks_of(store.gaps().blocks) if task not in queue.tasks]
+    jobs = Jobs(
+        fingerprint=store.manifest.fingerprint,
+        replicates=store.manifest.replicates,
+        request=request,
+        split=split,
+        submitted=submitted,
+    )
+    (folder / SLURM).mkdir(exist_ok=True)
+    freeze(study, folder)
+    jobs.write(folder / RECORD)
+    scripts = write_scripts(folder, study.experiment.title, jobs, tasks)
+    if queue.tasks:
+        yield f"Already in the queue: {named('task', sorted(queue.tasks))}."
+    if submit:
+        yield from _submit(scripts, tasks, queue)
+        yield f"Follow it with: {command_line('mse', 'status', folder)}"
+    else:
+        yield f"Wrote {' and '.join(map(str, scripts))}."
+        yield "Nothing was submitted: repeat this command with --submit."
+
+
+def _split(store: Store, request: Request, most_tasks: int) -> Split:
+    """The earlier split where it still fits, so that a task's number keeps its meaning."""
+    earlier = Jobs.of(store)
+    folded = store.folded_blocks
+    if earlier and earlier.split.first <= folded:
+        folded = earlier.split.first
+    first = min(folded, store.blocks - 1)
+    return Split(first, store.blocks, min(request.tasks, store.blocks - first, most_tasks))
+
+
+def _refuse_another_split(study: Study, folder: Path, request: Request, queue: Queue) -> None:
+    earlier = Jobs.of(Store(folder, manifest_of(study)))
+    if earlier is None or earlier.request.tasks != request.tasks:
+        raise InputError(
+            f"{folder} has jobs in the queue for another experiment, number of replicates or "
+            "number of tasks. Wait for them, or cancel them: "
+            f"{command_line('scancel', *queue.jobs)}"
+        )
+
+
+def _submit(scripts: list[Path], tasks: list[int], queue: Queue) -> Iterator[str]:
+    arrays = set(queue.arrays)
+    if tasks:
+        arrays.add(job := scheduler.submit(scripts[0]))
+        yield f"Submitted {named('task', tasks)} as job {job}."
+        if queue.merges:
+            scheduler.cancel(queue.merges)  # it would not wait for these tasks
+    if tasks or not queue.merges:
+        yield f"Submitted the merge as job {scheduler.submit(scripts[-1], after=arrays)}."
+    else:
+        yield f"Already in the queue: the merge, as job {min(queue.merges)}."
