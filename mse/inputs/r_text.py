@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from mse.arrays import FloatArray
 from mse.errors import InputError
 
 MAX_NESTING = 50
 MAX_SEQUENCE = 1_000_000
+MAX_IN_SEQUENCES = 20 * MAX_SEQUENCE
 
 _SKIP = re.compile(r"(?:\s+|#[^\n]*)*+")
 _STRING = r'"(?:[^"\\]|\\.)*+"|\'(?:[^\'\\]|\\.)*+\'|`[^`]*+`'
 _WORD = r"[A-Za-z.][\w.]*+"
 _NAMED = re.compile(rf"({_STRING}|{_WORD})\s*+=")
+_ASSIGNED = re.compile(rf"({_STRING}|{_WORD})\s*+<-")
 _CALL = re.compile(rf"({_WORD})\s*+\(")
 _QUOTED = re.compile(_STRING, re.DOTALL)
-_ATOM = re.compile(r"[-+\w.:#]++")
+_ATOM = re.compile(r"-nan\(ind\)|[-+\w.:#]++")
 _PLAIN_NUMBERS = re.compile(r"[-+\d.eENA,\s]*+\)")
 _RANGE = re.compile(r"(-?\d{1,9}):(-?\d{1,9})")
 _CONSTANTS = {"TRUE": 1.0, "FALSE": 0.0, "T": 1.0, "F": 0.0}
@@ -34,12 +37,43 @@ class RObject:
 
     @property
     def names(self) -> list[str]:
-        names = self.attributes.get("names")
-        return [] if names is None else [str(name) for name in names.values]
+        return self.labels("names")
+
+    def labels(self, attribute: str) -> list[str]:
+        """An attribute as text; empty if there is none."""
+        found = self.attributes.get(attribute)
+        return [] if found is None else found.text
+
+    @property
+    def text(self) -> list[str]:
+        if isinstance(self.values, list):
+            return []
+        return [f"{each:g}" if isinstance(each, float) else str(each) for each in self.values]
+
+    @property
+    def numbers(self) -> FloatArray:
+        """NaN where a value is not a number."""
+        if isinstance(self.values, list):
+            return np.full(len(self.values), np.nan)
+        try:
+            return np.array(self.values, dtype=float)
+        except (TypeError, ValueError):
+            return np.full(len(self.values), np.nan)
+
+    @property
+    def items(self) -> dict[str, "RObject"]:
+        """By name; the first, where a name is used twice."""
+        items: dict[str, RObject] = {}
+        for index, name in enumerate(self.names[: len(self.values)]):
+            listed = isinstance(self.values, list)
+            items.setdefault(name, self.values[index] if listed else RObject(self.values[[index]]))
+        return items
 
 
 def parse_r(text: str) -> RObject:
     parser = _Parser(text)
+    parser.skip()
+    parser.take(_ASSIGNED)
     parsed = parser.value(depth=0)
     if parser.skip() < len(text):
         raise parser.error("there is more text after the data")
@@ -48,7 +82,7 @@ def parse_r(text: str) -> RObject:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text, self.at = text, 0
+        self.text, self.at, self.in_sequences = text, 0, 0
 
     def error(self, problem: str) -> InputError:
         if self.at >= len(self.text):
@@ -85,8 +119,12 @@ class _Parser:
             first, last = int(ends[1]), int(ends[2])
             if abs(last - first) > MAX_SEQUENCE:
                 raise self.error(f"the sequence {word} is longer than {MAX_SEQUENCE:,}")
+            self.in_sequences += abs(last - first)
+            if self.in_sequences > MAX_IN_SEQUENCES:
+                raise self.error(f"its sequences hold over {MAX_IN_SEQUENCES:,} numbers in all")
             return RObject(np.linspace(first, last, abs(last - first) + 1))
-        if word.startswith("NA") or "#" in word:  # Windows writes 1.#QNAN and 1.#INF
+        # Windows writes 1.#QNAN, 1.#INF and -nan(ind).
+        if word.startswith("NA") or "#" in word or word.endswith("nan(ind)"):
             return RObject(np.array([np.nan]))
         try:
             return RObject(np.array([float(_CONSTANTS.get(word, word.removesuffix("L")))]))

@@ -1,12 +1,18 @@
 """Reading a user's file, with a clear error if it cannot be read."""
 
+import bz2
 import codecs
+import gzip
+import lzma
 import re
+import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from mse.errors import InputError, suggestion, warn
 
-MAX_BYTES = 1_000_000_000
+MAX_BYTES = 500_000_000
 """The most that a file may hold, packed or unpacked."""
 
 _MARKS = {
@@ -15,6 +21,12 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_PACKERS: dict[bytes, Callable[[Path], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_CHUNK = 1 << 24
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
 
 
@@ -34,6 +46,38 @@ def read_bytes(path: Path, first: int | None = None) -> bytes:
     except OSError as error:
         reason = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(f"{path}: cannot be read ({reason}). Give a readable file.") from None
+
+
+def read_unpacked(path: Path, first: int | None = None) -> bytes:
+    """As `read_bytes`, but through gzip, bzip2 or xz where the file is packed."""
+    start = read_bytes(path, 6)
+    unpack = next((each for magic, each in _PACKERS.items() if start.startswith(magic)), None)
+    if unpack is None:
+        return read_bytes(path, first)
+    try:
+        with unpack(path) as file:
+            if first is not None:
+                return bytes(file.read(first))
+            chunks = []
+            while chunk := file.read(_CHUNK):
+                chunks.append(chunk)
+                if file.tell() > MAX_BYTES:
+                    raise InputError(
+                        f"{path}: it unpacks to over {MAX_BYTES / 1e6:,.0f} MB, the limit. Save "
+                        "the stock alone."
+                    )
+            return b"".join(chunks)
+    except (EOFError, OSError, zlib.error, lzma.LZMAError):
+        raise InputError(f"{path}: it is cut short or damaged. Copy or write it again.") from None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The files at the top of a folder, by name, without hidden ones and editors' locks."""
+    try:
+        inside = sorted(folder.iterdir(), key=lambda each: each.name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check it.") from None
+    return [each for each in inside if each.is_file() and not each.name.startswith((".", "~$"))]
 
 
 def missing_file(path: Path) -> InputError:

@@ -137,6 +137,28 @@ class AssessedRecruitment:
     autocorrelation: float = 0.0
 
 
+@dataclass(frozen=True, eq=False)
+class Reported:
+    """What an assessment says of itself, against which the reading of it is checked."""
+
+    program: str = ""
+    title: str = ""
+    ssb: FloatArray | None = None
+    """On its own measure, for each year of the history; NaN where it gives none."""
+    spr: FloatArray | None = None
+    """The plain static ratio, likewise."""
+    reference_points: Mapping[str, float] = field(default_factory=dict)
+    """Any of F30, F40, Fmsy, MSY, SSBmsy and SPRmsy."""
+    f_grid: tuple[float, float] | None = None
+    """The step and the end of the grid on which it sought each F."""
+    batches_depend_on_age: bool | None = None
+    """None if its output is in eggs and it does not say."""
+    status: Mapping[str, float | str] = field(default_factory=dict)
+    """Its targets, in the keys of an experiment's `[status]`."""
+    remarks: tuple[str, ...] = ()
+    """How it was made to fit a model of one pool."""
+
+
 class StockDoubt(Protocol):
     """An assessment's own uncertainty. It travels to the workers, so it must pickle."""
 
@@ -166,6 +188,16 @@ class Stock:
     """Where `at_age` comes from, for the record."""
     doubt: StockDoubt | None = None
     """What the true stock may be. The other fields are the estimate that the manager sees."""
+    reported: Reported = field(default_factory=Reported)
+
+    def averaged_over_last_years(self) -> "Stock":
+        """The usual choice where an assessment names none: the last three years with fishing."""
+        assert self.history is not None
+        fished = self.history.fishing_mortality.max(axis=1).all(axis=1)
+        if not fished.any():
+            raise InputError("F is zero in every year, so it gives no selectivity. Check it.")
+        last = int(self.history.years[fished][-1])
+        return self.averaged_over(max(last - 2, int(self.history.years[0])), last)
 
     def averaged_over(self, first: int, last: int) -> "Stock":
         """The stock with its biology and selectivity (peaking at 1) taken from these years."""

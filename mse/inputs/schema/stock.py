@@ -1,14 +1,17 @@
 """The `[stock]` table."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from mse.errors import InputError
 from mse.inputs.cells import DecimalMark
-from mse.inputs.schema.base import Fraction, InputPath, Settings, Whole
+from mse.inputs.schema.base import Amount, Fraction, InputPath, Settings, Whole
+from mse.inputs.tables import TableOptions
 from mse.units import WeightUnit
 
 OLDEST_AGE = 500
+TABLE_KEYS = ("fishing_mortality", "numbers", "spawn_time", "decimal", "encoding", "sheet")
 TableKey = Literal["at_age", "fishing_mortality", "numbers"]
 
 
@@ -17,6 +20,12 @@ class StockSettings(Settings):
 
     file: InputPath | None = None
     """An assessment's output: a file, or the folder that holds it."""
+    name: str | None = None
+    """Which stock, in an R file that holds several."""
+    ensemble: InputPath | Annotated[list[InputPath], Field(min_length=1)] | None = None
+    """Runs of an assessment, one of which is each replicate's truth: a list, or their folder."""
+    ensemble_weights: list[Amount] | None = None
+    """How likely each listed run is. By default they are equally so."""
     at_age: InputPath | dict[str, list[float | str]] | None = None
     """A table with one row for each age, as a file or as lists by column."""
     ages: tuple[Whole, Whole] | None = None
@@ -44,16 +53,32 @@ class StockSettings(Settings):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.file is None and self.at_age is None and self.ages is None:
+        if not self.given & {"file", "ensemble", "at_age", "ages"}:
             raise ValueError(
                 'give file = "..." for an assessment, at_age = "..." for a table, or '
                 "ages = [first, last] with life-history tables."
             )
         self.refuse_together("file", "at_age", "ages")
-        self.refuse_together("file", "spawn_time")
+        self.refuse_together("ensemble", "at_age", "ages")
+        self.refuse_together("name", "at_age", "ages")
         self.refuse_together("ages", "weight_unit")
         if self.ages is not None and not 0 <= self.ages[0] < self.ages[1] <= OLDEST_AGE:
             raise ValueError(f"ages must be a first and a later last age, from 0 to {OLDEST_AGE}.")
+        weights = self.ensemble_weights
+        if weights is not None and not (
+            isinstance(self.ensemble, list) and len(weights) == len(self.ensemble) and any(weights)
+        ):
+            raise ValueError("ensemble_weights needs a list in ensemble, and a weight for each.")
         if self.numbers is not None and self.fishing_mortality is None:
             raise ValueError("numbers needs fishing_mortality for the same years. Add it.")
         return self
+
+    def refuse_for(self, program: str, *keys: str) -> None:
+        """For keys that would be ignored, since this kind of file settles them itself."""
+        for key in keys:
+            if key in self.given:
+                raise InputError(f"{program} output has no use for {key} in [stock]. Remove it.")
+
+    def table_options(self, key: TableKey) -> TableOptions:
+        sheet = self.sheet.get(key) if isinstance(self.sheet, dict) else self.sheet
+        return TableOptions(decimal=self.decimal, encoding=self.encoding, sheet=sheet)

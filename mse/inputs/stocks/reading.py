@@ -3,6 +3,7 @@
 import pkgutil
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -10,52 +11,100 @@ from mse.errors import InputError, located, warn
 from mse.inputs.schema.stock import StockSettings
 from mse.inputs.stocks import formats
 from mse.inputs.stocks.at_age import stock_from_life_history, stock_from_tables
-from mse.inputs.tables import read_table, table_of
-from mse.inputs.text import read_bytes
+from mse.inputs.stocks.checks import disagreements, recomputed, refuse_impossible
+from mse.inputs.stocks.ensemble import Ensemble, refuse_unlike, stacked, with_members
+from mse.inputs.text import files_in, read_unpacked
 from mse.population.stock import AtAge, Stock
+
+_HEAD = 16_384
+_READS = "BAM, Stock Synthesis (Report.sso), an FLStock, a Lowestoft folder or mse assess"
 
 
 def load_stock(settings: StockSettings, at_age: AtAge | None = None) -> Stock:
     """`at_age`, with weights in kg, is the biology of a stock that is given by its `ages`."""
-    stock = _from_file(settings.file, settings) if settings.file else _from_tables(settings, at_age)
+    if settings.ensemble is not None:
+        stock = _from_ensemble(settings)
+    elif settings.file is not None:
+        stock = _from_file(settings.file, settings)
+    elif settings.ages is not None:
+        assert at_age is not None
+        stock = stock_from_life_history(settings, at_age)
+    else:
+        stock = stock_from_tables(settings)
+        with located("[stock]"):
+            refuse_impossible(stock)
     if settings.reference_years is None:
         return stock
     with located("[stock]"):
         return stock.averaged_over(*settings.reference_years)
 
 
-def _from_file(path: Path, settings: StockSettings) -> Stock:
-    head = b"" if path.is_dir() else read_bytes(path)[:4096]
-    for module in pkgutil.iter_modules(formats.__path__):
-        reader = import_module(f"{formats.__name__}.{module.name}")
-        if reader.recognises(path, head):
-            return reader.read(path, settings)
-    raise InputError(
-        f"{path}: not the output of an assessment program that fishery-mse reads. If it is a "
-        'table at age, give it as at_age = "...".'
-    )
+def reader_of(path: Path) -> ModuleType | None:
+    """The format that a file or folder is in, by its content."""
+    head = b"" if path.is_dir() else read_unpacked(path, _HEAD)
+    modules = pkgutil.iter_modules(formats.__path__)
+    readers = (import_module(f"{formats.__name__}.{module.name}") for module in modules)
+    return next((reader for reader in readers if reader.recognises(path, head)), None)
 
 
-def _from_tables(settings: StockSettings, built: AtAge | None) -> Stock:
-    at_age = settings.at_age
-    if settings.spawn_time is None:
-        warn("[stock] has no spawn_time, so fish are taken to spawn at the start of the year.")
-    if settings.ages is not None:
-        assert built is not None
-        return stock_from_life_history(
-            np.arange(settings.ages[0], settings.ages[1] + 1),
-            built,
-            read_table(settings.fishing_mortality) if settings.fishing_mortality else None,
-            read_table(settings.numbers) if settings.numbers else None,
-            settings.numbers_unit,
+def _assessments_in(folder: Path) -> list[Path]:
+    return [file for file in files_in(folder) if reader_of(file)]
+
+
+def _only_assessment_in(folder: Path) -> Path:
+    # A model's folder also holds jittered reports, saved R sessions and the like.
+    usual = [
+        file for file in files_in(folder) if file.name.lower() in ("report.sso", "report.sso.gz")
+    ]
+    found = usual[:1] or _assessments_in(folder)
+    if len(found) > 1:
+        raise InputError(
+            f"{folder}: it holds {len(found)} assessment files, such as {found[0].name} and "
+            f"{found[1].name}. Name one, or give the folder as ensemble in [stock]."
         )
-    assert at_age is not None
-    return stock_from_tables(
-        table_of("[stock.at_age]", at_age) if isinstance(at_age, dict) else read_table(at_age),
-        read_table(settings.fishing_mortality) if settings.fishing_mortality else None,
-        read_table(settings.numbers) if settings.numbers else None,
-        spawn_time=settings.spawn_time or 0.0,
-        plus_group=settings.plus_group,
-        weight_unit=settings.weight_unit,
-        numbers_unit=settings.numbers_unit,
-    )
+    if not found:
+        raise InputError(f"{folder}: no file at the top of this folder is the output of {_READS}.")
+    return found[0]
+
+
+def _from_file(path: Path, settings: StockSettings) -> Stock:
+    reader = reader_of(path)
+    if reader is None and path.is_dir():
+        return _from_file(_only_assessment_in(path), settings)
+    if reader is None:
+        raise InputError(
+            f"{path}: not the output of {_READS}. For Lowestoft files, give their folder; for a "
+            'table at age, write at_age = "...".'
+        )
+    # A damaged file's values may overflow on the way; what comes of them is refused below.
+    with np.errstate(all="ignore"):
+        stock: Stock = reader.read(path, settings)
+        with located(path):
+            refuse_impossible(stock.doubt.members if isinstance(stock.doubt, Ensemble) else stock)
+            stated = stock.reported
+            if stated.ssb is not None or stated.spr is not None or stated.reference_points:
+                for disagreement in disagreements(stock, recomputed(stock)):
+                    warn(f"{path}: {disagreement}")
+    return stock
+
+
+def _from_ensemble(settings: StockSettings) -> Stock:
+    paths = settings.ensemble
+    assert paths is not None
+    if isinstance(paths, Path):
+        paths = _assessments_in(paths) if paths.is_dir() else [paths]
+    if not paths:
+        raise InputError(
+            f"{settings.ensemble}: no file at the top of this folder is an assessment's output. "
+            "If each run has a folder of its own, list those in ensemble."
+        )
+    named = dict.fromkeys([settings.file, *paths] if settings.file else paths)
+    stocks = {path: _from_file(path, settings) for path in named}
+    refuse_unlike({str(path): stock for path, stock in stocks.items()})
+    estimate, runs = stocks[settings.file] if settings.file else None, [stocks[p] for p in paths]
+    if len(runs) == 1 and isinstance(runs[0].doubt, Ensemble):
+        return with_members(runs[0].doubt.members, estimate)
+    for path in paths:
+        if stocks[path].doubt is not None:
+            warn(f"{path} has doubt of its own, which an ensemble of several files leaves out.")
+    return with_members(stacked(runs), estimate, settings.ensemble_weights)

@@ -1,0 +1,169 @@
+"""A stock from a folder of Lowestoft files, with an assessment's tables of N and F."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mse.arrays import FloatArray, IntArray
+from mse.errors import InputError, warn
+from mse.inputs.lowestoft import read_quantity
+from mse.inputs.schema.stock import StockSettings
+from mse.inputs.stocks.at_age import (
+    COLUMNS,
+    quantity_by_year,
+    stock_from_quantities,
+    tables_beside,
+)
+from mse.inputs.stocks.by_year import spans
+from mse.inputs.stocks.keyed import Keyed
+from mse.inputs.tables import read_table
+from mse.inputs.text import files_in, program_text, read_bytes
+from mse.population.stock import Reported, Stock
+
+# Each quantity's usual names, and its type code. Codes are often copied from file to file.
+_FILES = {
+    "stock_weight": ("sw west stock_wt stock_weight", 4),
+    "catch_weight": ("cw weca catch_wt catch_weight", 3),
+    "natural_mortality": ("nm natmor m natural_mortality", 5),
+    "maturity": ("mo matprop mat maturity", 6),
+    "fishing_before_spawning": ("pf fprop harvest_spwn", 7),
+    "spawn_time": ("pm mprop m_spwn", 8),
+    "landed_fraction": ("lf land_frac", None),
+    "landings_weight": ("lw", None),
+    "fishing_mortality": ("f harvest fatage f_at_age faa fishing_mortality", 12),
+    "numbers": ("n stock_n natage n_at_age naa numbers", 13),
+    "ssb": ("ssb", None),
+}
+_RESULTS = ("fishing_mortality", "numbers", "ssb")
+_NOT_RESULTS = re.compile("catch|land|disc|survey|index|prop")
+_HEADER = re.compile(r"[^\n]*\n[ \t]*\d+[ \t,]+(\d+)[^\n]*\n\s*\d{4}[ \t,]+\d{4}[^\n]*\n\s*\d+[ \t,]+\d+")
+_LOOSE_HEADER = re.compile(r"[^\n]*\n[^\n]*\n\s*\d{4}[ \t,]+\d{4}[^\n]*\n\s*\d+[ \t,]+\d+")
+_TABLES = (".csv", ".tsv", ".xlsx", ".txt", ".tab")
+
+
+def _head(file: Path) -> str:
+    return program_text(read_bytes(file, 2048))
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    if not path.is_dir() or (path / "assessment.toml").exists():
+        return False
+    return any(_LOOSE_HEADER.match(_head(file)) for file in files_in(path))
+
+
+def read(path: Path, settings: StockSettings) -> Stock:
+    settings.refuse_for("Lowestoft", "name")
+    files = _identified(path, settings)
+    for name in ("stock_weight", "natural_mortality", "maturity"):
+        if name not in files:
+            usual = " or ".join(f"{stem}.dat" for stem in _FILES[name][0].split()[:2])
+            raise InputError(f"{path}: no file holds {name}. Add it, named {usual}.")
+    results = tables_beside(settings)
+    for name in _RESULTS[:2]:
+        if name in files:
+            results[name] = _result(files[name], name, settings)
+    if "fishing_mortality" not in results:
+        raise InputError(
+            f"{path}: these are an assessment's inputs, with no F by year and age. Add its "
+            "results as F.csv and N.csv, or fit them with mse assess."
+        )
+    ages = results["fishing_mortality"].ages
+    if ages is None:
+        raise InputError(f"{results['fishing_mortality'].source}: give F for each age.")
+    biology = {name: _at_ages(file, name, ages) for name, file in files.items() if name not in _RESULTS}
+    if "catch_weight" not in biology:
+        warn(f"{path}: no file holds catch weights, so stock weights are used.")
+    if "landed_fraction" not in biology or "catch_weight" not in biology:
+        biology.pop("landings_weight", None)
+    elif "landings_weight" in biology:
+        biology["landings_weight"] = _within_catch(biology)
+    remark = "Lowestoft files are in kg and thousands, unless weight_unit or numbers_unit is set."
+    defaults = {"weight_unit": settings.weight_unit or "kg", "fishing_mortality": None, "numbers": None}
+    if "numbers" not in results or results["numbers"].unit is None:
+        defaults["numbers_unit"] = settings.numbers_unit or "thousands"
+    reported = Reported("Lowestoft files", remarks=(remark,))
+    stock = stock_from_quantities(biology | results, settings.model_copy(update=defaults), reported)
+    if "ssb" not in files or "numbers" not in results or stock.history is None:
+        return stock
+    ssb = _stated_ssb(files["ssb"], stock.history.years, settings)
+    return replace(stock, reported=replace(stock.reported, ssb=ssb))
+
+
+def _identified(folder: Path, settings: StockSettings) -> dict[str, Path]:
+    """Each quantity's file: by its whole name, the end of its name, or a type code of its own."""
+    heads = {file: _head(file) for file in files_in(folder)}
+    lowestoft = [file for file, head in heads.items() if _LOOSE_HEADER.match(head)]
+    codes = {file: int(found[1][:9]) for file in lowestoft if (found := _HEADER.match(heads[file]))}
+    stems = {
+        file: re.sub(r"[\W_]+", "_", file.stem.lower())
+        for file in heads
+        if file in lowestoft or file.suffix.lower() in _TABLES or file.suffix.lower() == ".dat"
+    }
+    files: dict[str, Path] = {}
+    for name, (usual, code) in _FILES.items():
+        if name in _RESULTS[:2] and name in settings.given:
+            continue
+        names, free = usual.split(), [file for file in stems if file not in files.values()]
+        ends = tuple(f"_{each}" for each in names)
+        others = [file for file in free if not (name in _RESULTS and _NOT_RESULTS.search(stems[file]))]
+        if name not in _RESULTS:
+            others = [file for file in others if file in lowestoft]
+        matches = (
+            [file for file in free if stems[file] in names]
+            or [file for file in others if stems[file].endswith(ends)]
+            or [file for file in free if code and codes.get(file) == code]
+            or [f for f in others if len(names[0]) == 2 and stems[f].endswith(names[0]) and name not in _RESULTS]
+        )
+        if len(matches) > 1:
+            raise InputError(
+                f"{folder}: {matches[0].name} and {matches[1].name} may each hold {name}. Name "
+                f"the right one {names[0]}{matches[0].suffix}, or remove the other."
+            )
+        if matches:
+            files[name] = matches[0]
+    return files
+
+
+def _result(file: Path, name: str, settings: StockSettings) -> Keyed:
+    if _LOOSE_HEADER.match(_head(file)):
+        return _at_ages(file, name, None)
+    options = settings.table_options("numbers" if name == "numbers" else "fishing_mortality")
+    return quantity_by_year(read_table(file, options), name)
+
+
+def _at_ages(file: Path, name: str, ages: IntArray | None) -> Keyed:
+    quantity = read_quantity(file)
+    ages = quantity.ages if ages is None else ages
+    if not np.isin(ages, quantity.ages).all():
+        raise InputError(f"{file} has ages {spans(quantity.ages)}, but F has {spans(ages)}. Add the rest.")
+    values, bounds = quantity.values[:, ages - quantity.ages[0]], COLUMNS[name].bounds
+    if not (quantity.values[:, ages[-1] - quantity.ages[0] :] == values[:, -1:]).all() and quantity.ages[-1] > ages[-1]:
+        warn(
+            f"{file} goes on to age {quantity.ages[-1]}, and F ends at {ages[-1]}. That age's own "
+            "values stand for the plus group; give the group's mean if the assessment used it."
+        )
+    for year, age in np.argwhere(~bounds.allows(values) & ~np.isnan(values))[:1]:
+        raise InputError(
+            f"{file}, year {quantity.years[year]}, age {ages[age]}: {name} is "
+            f"{values[year, age]:g}, but must be {bounds}. Correct it, or write NA."
+        )
+    return Keyed(str(file), quantity.years, ages, None, values[:, :, None], None)
+
+
+def _within_catch(biology: dict[str, Keyed]) -> Keyed:
+    """The three files are raised and rounded apart, so landings can seem to outweigh the catch."""
+    landed, share, caught = (biology[key] for key in ("landings_weight", "landed_fraction", "catch_weight"))
+    if not (np.array_equal(landed.years, share.years) and np.array_equal(landed.years, caught.years)):  # type: ignore[arg-type]
+        return landed
+    most = np.divide(caught.values, share.values, out=landed.values.copy(), where=share.values > 0)
+    return replace(landed, values=np.minimum(landed.values, most))
+
+
+def _stated_ssb(file: Path, years: IntArray, settings: StockSettings) -> FloatArray:
+    table = read_table(file, settings.table_options("numbers"))
+    in_years = table.whole_numbers(table.find("year", "yr") or table.columns[0])
+    stated = table.numbers(table.column("ssb", "estimate", "value", "x"), missing=True)
+    by_year = dict(zip(in_years, stated, strict=True))
+    return np.array([by_year.get(year, np.nan) for year in years])

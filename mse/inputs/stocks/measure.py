@@ -1,0 +1,42 @@
+"""What an assessment's own spawning output is a measure of."""
+
+import numpy as np
+
+from mse.arrays import FloatArray
+from mse.population import measures
+from mse.population.stock import AtAge, Stock
+
+
+def is_proportional(first: FloatArray, second: FloatArray) -> bool:
+    """Whether two vectors at age have one shape, to the digits that assessments print."""
+    if not (first.max() > 0 and second.max() > 0):
+        return False
+    return bool(np.allclose(first / first.max(), second / second.max(), rtol=2e-3, atol=1e-4))
+
+
+def counts_males(at_age: AtAge) -> bool:
+    """Whether males change the shape of the stock's own output at age."""
+    own, females, males = measures.own_output(at_age), measures.ssb(at_age), measures.ssb_males(at_age)
+    if is_proportional(own, females) or not males.any():
+        return False
+    both = np.hstack([females, males])
+    shares = np.linalg.lstsq(both, own, rcond=None)[0]
+    return bool(shares[1] > 0) and is_proportional(own, both @ shares)
+
+
+def has_constant_batches(at_age: AtAge) -> bool:
+    """Whether its own output is what females give if each spawns equally often."""
+    batch = measures.ssb if at_age.batch_fecundity is None else measures.constant_frequency
+    return is_proportional(measures.own_output(at_age), batch(at_age))
+
+
+def described(stock: Stock) -> str:
+    at_age = stock.at_age
+    own, females = measures.own_output(at_age), measures.ssb(at_age)
+    if counts_males(at_age):
+        return "mature biomass, counting males"
+    if not is_proportional(own, females):
+        return "fecundity at age"
+    if not 0.99 < own.sum() / females.sum() < 1.01:
+        return "in proportion to mature biomass"
+    return "mature biomass" if (at_age.proportion_female == 1).all() else "mature female biomass"
