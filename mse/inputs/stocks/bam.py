@@ -13,6 +13,11 @@ from mse.population.measures import ssb, ssb_both_sexes
 from mse.population.stock import AssessedRecruitment, AtAge, History, Reported, Stock, Units
 from mse.units import CENTIMETRES, FISH, GRAMS, UNITS
 
+_FECUNDITY_BY_YEAR = (
+    "Its SSB uses each year's fecundity, and its SPR one vector for all years. To keep both, "
+    "past numbers of spawners are counted as so many fish of that vector's fecundity."
+)
+
 
 class _Section:
     """A named R list or data frame. A name may be a pattern, since BAM's vary by stock."""
@@ -139,11 +144,6 @@ def _units(file: _Section) -> Units:
     )
 
 
-def _weights_by_year(file: _Section, ages: int, years: int) -> FloatArray:
-    biomass, numbers = (file.years_by_age(name, ages, years)[:years] for name in ("B.age", "N.age"))
-    return ratio(biomass, numbers)
-
-
 def _at_age(file: _Section, ages: int) -> AtAge:
     series, selectivities = file.section("a.series"), file.section("sel.age")
     total = selectivities.vector("sel.v.wgted.tot", size=ages)
@@ -157,7 +157,11 @@ def _at_age(file: _Section, ages: int) -> AtAge:
     if series.name_of("wgt.mt") or not file.name_of("B.age"):
         weight = series.vector("wgt.mt.f" if series.name_of("wgt.mt.f") else "wgt.mt", size=ages)
     else:
-        weight = _weights_by_year(file, ages, len(file.years_by_age("Z.age", ages)))[-1, :, 0]
+        last = len(file.years_by_age("Z.age", ages)) - 1
+        totals = (
+            file.years_by_age(name, ages, last + 1)[last, :, 0] for name in ("B.age", "N.age")
+        )
+        weight = ratio(next(totals), next(totals))
         if (series.name_of(r".*wgted\.L\..*") or "").endswith("mt") and catch.any():
             # Such a file may state landed weights for a thousand or a million fish.
             scale = 1e3 ** np.round(np.log10(weight.sum() / catch.sum()) / 3)
@@ -186,21 +190,15 @@ def _history(file: _Section, at_age: AtAge) -> History:
     total = file.years_by_age("Z.age", ages)
     years, first = len(total), file.section("parms").number("styr")
     numbers = file.years_by_age("N.age", ages, years)
-    by_year = {}
-    if file.name_of("M.age"):
-        by_year["natural_mortality"] = file.years_by_age("M.age", ages, years)[:years]
-    if not series.name_of("wgt.mt"):
-        by_year["weight"] = _weights_by_year(file, ages, years)
-    if file.name_of("SSB.age.pred"):
-        spawners = numbers[:years] * np.exp(-total * at_age.spawn_time)
-        output = ratio(file.years_by_age("SSB.age.pred", ages, years)[:years], spawners)
-        by_year["reproductive_output"] = output
-        if at_age.batch_fecundity is not None and at_age.reproductive_output is not None:
-            change = ratio(output, at_age.reproductive_output, 1.0)
-            by_year["batch_fecundity"] = at_age.batch_fecundity * change
     biology = [at_age] * years
-    if by_year:
-        biology = [at_age.changed(**{k: v[y] for k, v in by_year.items()}) for y in range(years)]
+    if file.name_of("M.age"):
+        by_year = file.years_by_age("M.age", ages, years)[:years]
+        if (by_year != at_age.natural_mortality).any():
+            biology = [at_age.changed(natural_mortality=each) for each in by_year]
+    if file.name_of("SSB.age.pred") and at_age.reproductive_output is not None:
+        each = np.exp(-total * at_age.spawn_time) * at_age.reproductive_output
+        output = file.years_by_age("SSB.age.pred", ages, years)[:years]
+        numbers[:years] = np.where(each > 0, ratio(output, each), numbers[:years])
     natural = np.array([each.natural_mortality for each in biology])
     if (total < natural * 0.999).any() or first > 9999:
         raise InputError("Z.age is below M, or styr is not a year. Check the file.")
@@ -225,7 +223,10 @@ def _recruitment(parms: _Section) -> AssessedRecruitment | None:
         # A Beverton-Holt curve times a constant is another, with that times the slope at zero.
         steepness = parms.number("BH.steep")
         scaled = steepness * parms.number("BH.biascorr")
-        model, estimates["steepness"] = "beverton_holt", ratio(scaled, scaled + 1 - steepness).item()
+        model, estimates["steepness"] = (
+            "beverton_holt",
+            ratio(scaled, scaled + 1 - steepness).item(),
+        )
     elif parms.name_of(r"Ricker\..*"):
         return None
     autocorrelation = float(np.nan_to_num(parms.figure("R.autocorr")))
@@ -262,18 +263,22 @@ def _reported(file: _Section, history: History, batches: bool | None) -> Reporte
         f_grid=(max(g[1] - g[0] for g in grids), min(g[-1] for g in grids)) if grids else None,
         batches_depend_on_age=batches,
         status=_status(parms, points),
+        remarks=(_FECUNDITY_BY_YEAR,) if file.name_of("SSB.age.pred") else (),
     )
 
 
 def _status(parms: _Section, points: _Section) -> dict[str, float | str]:
     """The SPR target and limit, by which of its benchmarks the file's MSST is a share of."""
-    status: dict[str, float | str] = {}
-    limit, basis, proxy = parms.figure("msst"), parms.figure("SSBmsy"), parms.figure("Fproxy")
-    for percent in range(20, 61, 5):
-        name = f"F{percent}"
-        if limit == parms.figure(f"msst.{name}") or proxy == points.figure(name):
-            basis = parms.figure(f"SSB.{name}", "SSB.Fproxy")
-            status = {"spr_target": percent / 100, "limit_basis": "spr_target"}
-    if not 0 < limit <= basis:
-        return status
-    return {"limit_basis": "msy", **status, "limit_fraction": round(limit / basis, 3)}
+    limit, at_msy, proxy = parms.figure("msst"), parms.figure("SSBmsy"), parms.figure("Fproxy")
+    percents = range(20, 61, 5)
+    stated = [each for each in percents if limit == parms.figure(f"msst.F{each}")]
+    proxies = [each for each in percents if proxy == points.figure(f"F{each}")]
+    status: dict[str, float | str] = {"limit_basis": "msy"}
+    if stated:
+        status, at_msy = {"spr_target": stated[0] / 100}, parms.figure(f"SSB.F{stated[0]}")
+    elif len(proxies) == 1:  # several are equal where the search reached the end of its grid
+        status = {"spr_target": proxies[0] / 100}
+        limit, at_msy = parms.figure("msst.Fproxy"), parms.figure("SSB.Fproxy")
+    if not 0 < limit <= at_msy:
+        return {key: value for key, value in status.items() if key == "spr_target"}
+    return {"limit_basis": "spr_target", **status, "limit_fraction": round(limit / at_msy, 3)}

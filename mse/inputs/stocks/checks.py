@@ -15,7 +15,13 @@ from mse.population.view import Standard, View
 
 TOLERANCE = 1e-3
 """The relative difference from a file's own figure that earns a warning."""
-_SHARES = ("maturity", "male_maturity", "proportion_female", "spawn_time", "fishing_before_spawning")
+_SHARES = (
+    "maturity",
+    "male_maturity",
+    "proportion_female",
+    "spawn_time",
+    "fishing_before_spawning",
+)
 _LARGEST = 1e30
 
 
@@ -46,7 +52,9 @@ def refuse_impossible(stock: Stock) -> None:
             raise InputError("F and numbers must be finite and not negative. Check the file.")
     if (curve := stock.recruitment) is not None:
         bounds = CURVES[curve.model].parameters
-        wrong = [name for name, value in curve.estimates.items() if not bounds[name].allows(value).all()]
+        wrong = [
+            name for name, value in curve.estimates.items() if not bounds[name].allows(value).all()
+        ]
         if wrong or not (0 <= curve.sigma <= 5 and abs(curve.autocorrelation) < 1):
             what = f"{wrong[0]} must be {bounds[wrong[0]]}" if wrong else "spread is impossible"
             raise InputError(f"its recruitment's {what}. Check that the assessment converged.")
@@ -109,7 +117,11 @@ def disagreements(stock: Stock, ours: Recomputed) -> list[str]:
     for name, stated in reported.reference_points.items():
         f = ours.reference_points.get(name, np.nan)
         comparable = name.startswith("F") and (name != "Fmsy" or stock.recruitment is not None)
-        if comparable and not is_grid_end(stock, name) and not abs(f - stated) <= step + TOLERANCE * stated:
+        if (
+            comparable
+            and not is_grid_end(stock, name)
+            and not abs(f - stated) <= step + TOLERANCE * stated
+        ):
             found.append(
                 f"recomputed {name} disagrees with the file's own "
                 f"({'none' if np.isnan(f) else f'{f:.4g}'} against {stated:.4g}). The assessment "

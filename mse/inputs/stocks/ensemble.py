@@ -114,7 +114,9 @@ def _combined(stocks: Sequence[Stock], combine: Combine) -> Stock:
         # Years that share their biology go on sharing it.
         key = tuple(map(id, of_each))
         if key not in made:
-            arrays = {name: shared([getattr(e, name) for e in of_each]) for name in of_each[0].arrays}
+            arrays = {
+                name: shared([getattr(e, name) for e in of_each]) for name in of_each[0].arrays
+            }
             made[key] = replace(of_each[0], **arrays)  # type: ignore[arg-type]
         return made[key]
 

@@ -52,7 +52,11 @@ class _Slots:
         slot = self.slots.get(name, RObject([]))
         shape = [len(self.ages), len(self.years), len(self.units), 1, len(self.areas)]
         stated = slot.attributes.get("dim", RObject([])).numbers
-        if list(stated[:5]) != shape or len(stated) != 6 or not 0 < stated.prod() == len(slot.values):
+        if (
+            list(stated[:5]) != shape
+            or len(stated) != 6
+            or not 0 < stated.prod() == len(slot.values)
+        ):
             raise InputError(
                 f"the slot {name} does not have the ages, years, units and areas of stock.n. "
                 "In R, check the stock with validObject()."
@@ -117,7 +121,11 @@ def flr_stock(content: RObject, settings: StockSettings) -> Stock:
     if numbers.shape[1] == 1:
         kept = slice(assessed[0], beyond + int(counted[beyond : beyond + 1].any()))
         one_group = {name: values[:, 0] for name, values in biology.items()}
-        pasts = [history_of(years, one_group, fishing[assessed, 0], numbers[kept, 0], plus_group=plus_group)]
+        pasts = [
+            history_of(
+                years, one_group, fishing[assessed, 0], numbers[kept, 0], plus_group=plus_group
+            )
+        ]
     else:
         arrays = {**biology, "numbers": numbers[assessed], "fishing": fishing[assessed]}
         pasts = [_pooled(slots, years, arrays, each, plus_group) for each in range(slots.members)]
@@ -125,10 +133,14 @@ def flr_stock(content: RObject, settings: StockSettings) -> Stock:
         units = replace(units, output=units.biomass)
     runs = [Stock(slots.ages, past.at_age[-1], past, units) for past in pasts]
     members = stacked([run.averaged_over_last_years() for run in runs])
-    in_fbar = (slots.ages >= extent.get("minfbar", np.nan)) & (slots.ages <= extent.get("maxfbar", 0))
+    in_fbar = (slots.ages >= extent.get("minfbar", np.nan)) & (
+        slots.ages <= extent.get("maxfbar", 0)
+    )
     if in_fbar.any():
         share = members.at_age.selectivity[in_fbar].mean()
-        remarks += (f"F is at the most fished age; Fbar {spans(slots.ages[in_fbar])} is {share:.4g} F.",)
+        remarks += (
+            f"F is at the most fished age; Fbar {spans(slots.ages[in_fbar])} is {share:.4g} F.",
+        )
     title = " ".join(" ".join(content.labels("name")).split())
     reported = Reported("FLR FLStock", title, batches_depend_on_age=False, remarks=remarks)
     return with_members(replace(members, reported=reported))
@@ -145,11 +157,12 @@ def _catch_weights(slots: _Slots, assessed: IntArray, weight: FloatArray) -> dic
     caught = np.where(caught > 0, caught, ratio(landings + discards, count, np.nan))
     # An age that was never caught has no catch weight, and needs none.
     caught = np.where(np.isnan(caught).all(axis=0), weight, caught)
+    caught = np.where(np.isnan(caught) & (count == 0), weight, caught)
     caught = filled_in(caught, slots.years[assessed], "the slot catch.wt")
     share = np.ones(1)
     if discards.any():
         share = ratio(landings, landings + discards, np.nan)
-        share = np.where(np.isnan(share).all(axis=0), 1.0, share)
+        share = np.where(np.isnan(share).all(axis=0) | (count == 0), 1.0, share)
         share = filled_in(share, slots.years[assessed], "the landed share of the catch")
     return {"catch_weight": caught, "landings_weight": caught * share}
 

@@ -72,7 +72,9 @@ def read_keyed(table: Table, wanted: Mapping[str, Wanted]) -> dict[str, Keyed]:
 
     found: dict[str, Keyed] = {}
     if naming is not None and (across or value):
-        labels = replace(table, columns=tuple(Column.of(c, ()) for c in dict.fromkeys(naming.cells)))
+        labels = replace(
+            table, columns=tuple(Column.of(c, ()) for c in dict.fromkeys(naming.cells))
+        )
         for name, label in _named(labels, labels.columns, wanted).items():
             rows = np.array([" ".join(cell.split()) == label.header for cell in naming.cells])
             columns = {value: 0} if value else across
@@ -115,7 +117,9 @@ def _across(columns: list[Column]) -> dict[Column, int]:
     return max(by_prefix.values(), key=len, default={})
 
 
-def _named(table: Table, columns: tuple[Column, ...], wanted: Mapping[str, Wanted]) -> dict[str, Column]:
+def _named(
+    table: Table, columns: tuple[Column, ...], wanted: Mapping[str, Wanted]
+) -> dict[str, Column]:
     among = replace(table, columns=columns)
     found = {name: c for name, each in wanted.items() if (c := among.find(name, *each.names))}
     for column in columns:

@@ -16,7 +16,11 @@ def is_proportional(first: FloatArray, second: FloatArray) -> bool:
 
 def counts_males(at_age: AtAge) -> bool:
     """Whether males change the shape of the stock's own output at age."""
-    own, females, males = measures.own_output(at_age), measures.ssb(at_age), measures.ssb_males(at_age)
+    own, females, males = (
+        measures.own_output(at_age),
+        measures.ssb(at_age),
+        measures.ssb_males(at_age),
+    )
     if is_proportional(own, females) or not males.any():
         return False
     both = np.hstack([females, males])
@@ -30,13 +34,19 @@ def has_constant_batches(at_age: AtAge) -> bool:
     return is_proportional(measures.own_output(at_age), batch(at_age))
 
 
+def one_years_biology(stock: Stock) -> AtAge:
+    """In an average over years, a product's mean is no longer the product of the means."""
+    return stock.at_age if stock.history is None else stock.history.at_age[-1]
+
+
 def described(stock: Stock) -> str:
-    at_age = stock.at_age
+    at_age = one_years_biology(stock)
     own, females = measures.own_output(at_age), measures.ssb(at_age)
     if counts_males(at_age):
         return "mature biomass, counting males"
     if not is_proportional(own, females):
-        return "fecundity at age"
+        in_eggs = "egg" in stock.units.output or "fecundity" in stock.units.output
+        return "fecundity at age" if in_eggs else "the assessment's own vector at age"
     if not 0.99 < own.sum() / females.sum() < 1.01:
         return "in proportion to mature biomass"
     return "mature biomass" if (at_age.proportion_female == 1).all() else "mature female biomass"

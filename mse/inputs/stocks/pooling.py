@@ -158,7 +158,9 @@ def pooled(groups: Groups) -> History:
             biology[f"{prefix}maturity"] = ratio(mature, biomass)
     killed = alive * left * _share_killed(natural, fishing)
     for name, taken in (("catch", fished.year.catch), ("landings", fished.year.landings)):
-        biology[f"{name}_weight"] = np.where(killed > 0, ratio(total(taken), killed), biology["weight"])
+        biology[f"{name}_weight"] = np.where(
+            killed > 0, ratio(total(taken), killed), biology["weight"]
+        )
 
     assessed = total(_through_year(groups, groups.numbers, True, slice(None)).spawners, worth)
     surviving = np.exp(-natural * spawn_time - fishing * fishing_before)

@@ -38,7 +38,9 @@ _FILES = {
 }
 _RESULTS = ("fishing_mortality", "numbers", "ssb")
 _NOT_RESULTS = re.compile("catch|land|disc|survey|index|prop")
-_HEADER = re.compile(r"[^\n]*\n[ \t]*\d+[ \t,]+(\d+)[^\n]*\n\s*\d{4}[ \t,]+\d{4}[^\n]*\n\s*\d+[ \t,]+\d+")
+_HEADER = re.compile(
+    r"[^\n]*\n[ \t]*\d+[ \t,]+(\d+)[^\n]*\n\s*\d{4}[ \t,]+\d{4}[^\n]*\n\s*\d+[ \t,]+\d+"
+)
 _LOOSE_HEADER = re.compile(r"[^\n]*\n[^\n]*\n\s*\d{4}[ \t,]+\d{4}[^\n]*\n\s*\d+[ \t,]+\d+")
 _TABLES = (".csv", ".tsv", ".xlsx", ".txt", ".tab")
 
@@ -72,7 +74,9 @@ def read(path: Path, settings: StockSettings) -> Stock:
     ages = results["fishing_mortality"].ages
     if ages is None:
         raise InputError(f"{results['fishing_mortality'].source}: give F for each age.")
-    biology = {name: _at_ages(file, name, ages) for name, file in files.items() if name not in _RESULTS}
+    biology = {
+        name: _at_ages(file, name, ages) for name, file in files.items() if name not in _RESULTS
+    }
     if "catch_weight" not in biology:
         warn(f"{path}: no file holds catch weights, so stock weights are used.")
     if "landed_fraction" not in biology or "catch_weight" not in biology:
@@ -80,7 +84,11 @@ def read(path: Path, settings: StockSettings) -> Stock:
     elif "landings_weight" in biology:
         biology["landings_weight"] = _within_catch(biology)
     remark = "Lowestoft files are in kg and thousands, unless weight_unit or numbers_unit is set."
-    defaults = {"weight_unit": settings.weight_unit or "kg", "fishing_mortality": None, "numbers": None}
+    defaults = {
+        "weight_unit": settings.weight_unit or "kg",
+        "fishing_mortality": None,
+        "numbers": None,
+    }
     if "numbers" not in results or results["numbers"].unit is None:
         defaults["numbers_unit"] = settings.numbers_unit or "thousands"
     reported = Reported("Lowestoft files", remarks=(remark,))
@@ -107,14 +115,20 @@ def _identified(folder: Path, settings: StockSettings) -> dict[str, Path]:
             continue
         names, free = usual.split(), [file for file in stems if file not in files.values()]
         ends = tuple(f"_{each}" for each in names)
-        others = [file for file in free if not (name in _RESULTS and _NOT_RESULTS.search(stems[file]))]
+        others = [
+            file for file in free if not (name in _RESULTS and _NOT_RESULTS.search(stems[file]))
+        ]
         if name not in _RESULTS:
             others = [file for file in others if file in lowestoft]
         matches = (
             [file for file in free if stems[file] in names]
             or [file for file in others if stems[file].endswith(ends)]
             or [file for file in free if code and codes.get(file) == code]
-            or [f for f in others if len(names[0]) == 2 and stems[f].endswith(names[0]) and name not in _RESULTS]
+            or [
+                f
+                for f in others
+                if len(names[0]) == 2 and stems[f].endswith(names[0]) and name not in _RESULTS
+            ]
         )
         if len(matches) > 1:
             raise InputError(
@@ -137,9 +151,14 @@ def _at_ages(file: Path, name: str, ages: IntArray | None) -> Keyed:
     quantity = read_quantity(file)
     ages = quantity.ages if ages is None else ages
     if not np.isin(ages, quantity.ages).all():
-        raise InputError(f"{file} has ages {spans(quantity.ages)}, but F has {spans(ages)}. Add the rest.")
+        raise InputError(
+            f"{file} has ages {spans(quantity.ages)}, but F has {spans(ages)}. Add the rest."
+        )
     values, bounds = quantity.values[:, ages - quantity.ages[0]], COLUMNS[name].bounds
-    if not (quantity.values[:, ages[-1] - quantity.ages[0] :] == values[:, -1:]).all() and quantity.ages[-1] > ages[-1]:
+    if (
+        not (quantity.values[:, ages[-1] - quantity.ages[0] :] == values[:, -1:]).all()
+        and quantity.ages[-1] > ages[-1]
+    ):
         warn(
             f"{file} goes on to age {quantity.ages[-1]}, and F ends at {ages[-1]}. That age's own "
             "values stand for the plus group; give the group's mean if the assessment used it."
@@ -154,8 +173,12 @@ def _at_ages(file: Path, name: str, ages: IntArray | None) -> Keyed:
 
 def _within_catch(biology: dict[str, Keyed]) -> Keyed:
     """The three files are raised and rounded apart, so landings can seem to outweigh the catch."""
-    landed, share, caught = (biology[key] for key in ("landings_weight", "landed_fraction", "catch_weight"))
-    if not (np.array_equal(landed.years, share.years) and np.array_equal(landed.years, caught.years)):  # type: ignore[arg-type]
+    landed, share, caught = (
+        biology[key] for key in ("landings_weight", "landed_fraction", "catch_weight")
+    )
+    if not (
+        np.array_equal(landed.years, share.years) and np.array_equal(landed.years, caught.years)
+    ):  # type: ignore[arg-type]
         return landed
     most = np.divide(caught.values, share.values, out=landed.values.copy(), where=share.values > 0)
     return replace(landed, values=np.minimum(landed.values, most))

@@ -55,7 +55,9 @@ def _stock(population: Population, version: str) -> Stock:
 
     history = pooled(_groups(population, spawning, first_age))
     lengths = _lengths(population, spawning, first_age)
-    history = replace(history, at_age=tuple(_completed(y, spawning, lengths) for y in history.at_age))
+    history = replace(
+        history, at_age=tuple(_completed(y, spawning, lengths) for y in history.at_age)
+    )
     recruitment = figures.recruitment_of(population, first_age)
     target = figures.spr_target(report, recruitment)
     output = "t" if spawning.is_biomass else "the model's fecundity unit × thousands"
@@ -106,7 +108,8 @@ def _groups(population: Population, spawning: Spawning, first_age: int) -> Group
         spawn_season=spawning.season,
         natural_before_spawning=spawning.timing,
         fishing_before_spawning=spawning.timing,
-        spawn_time=durations[: spawning.season].sum() + spawning.timing * durations[spawning.season],
+        spawn_time=durations[: spawning.season].sum()
+        + spawning.timing * durations[spawning.season],
         transfers=None if transfers is None else transfers[:, first_age:],
     )
 
@@ -114,8 +117,7 @@ def _groups(population: Population, spawning: Spawning, first_age: int) -> Group
 def _lengths(population: Population, spawning: Spawning, first_age: int) -> dict[str, FloatArray]:
     """Of females in the last year. A model that reads its weights at age does not fit growth."""
     mean, spread = population.in_last_year("len_beg"), population.in_last_year("sd_beg")
-    reads_weights = "as read from wtatage" in population.report.text
-    if mean is None or spread is None or reads_weights:
+    if mean is None or spread is None or population.reads_weights:
         return {}
     at = np.s_[spawning.season, population.sex == 1, first_age:]
     if not ((mean[at] >= 0).all() and (spread[at] >= 0).all()):
@@ -130,7 +132,9 @@ def _completed(at_age: AtAge, spawning: Spawning, lengths: dict[str, FloatArray]
     at_age = at_age.changed(proportion_female=female, **lengths)
     if spawning.is_biomass or not spawning.is_formula or at_age.reproductive_output is None:
         return at_age
-    return at_age.changed(batch_fecundity=ratio(at_age.reproductive_output, female * at_age.maturity))
+    return at_age.changed(
+        batch_fecundity=ratio(at_age.reproductive_output, female * at_age.maturity)
+    )
 
 
 def _remarks(population: Population) -> tuple[str, ...]:
@@ -143,7 +147,7 @@ def _remarks(population: Population) -> tuple[str, ...]:
     }
     parts = " and ".join(f"{count} {name}" for name, count in counts.items() if count > 1)
     benchmarks = (
-        "Its own benchmarks may average selectivity, the mix of fleets and biology over other "
-        "years, so they need not match exactly; reference_years in [stock] chooses ours."
+        "Its own MSY may rest on other years' selectivity, fleets or biology, or hold bycatch "
+        "fixed, so it need not match. Ours scales all F; reference_years chooses the years."
     )
     return (POOLED.format(parts), benchmarks) if parts else (benchmarks,)

@@ -10,6 +10,7 @@ from mse.inputs.stocks.synthesis.report import Report, figure
 from mse.population.stock import AssessedRecruitment
 
 _RICKER, _NO_CURVE, _BEVERTON_HOLT = 2, 4, (3, 6)
+_WITH_STEEPNESS = (8, 9)  # Shepherd and Ricker-power
 
 
 def recruitment_of(population: Population, first_age: int) -> AssessedRecruitment | None:
@@ -17,7 +18,9 @@ def recruitment_of(population: Population, first_age: int) -> AssessedRecruitmen
     # Unfished numbers, and not R0, since fish that settle within a season are counted before it.
     virgin = population.tables["NUMBERS_AT_AGE"].where("beg/mid", "B").where("era", "VIRG")
     numbers = virgin.array(virgin.at_age(population.ages), population.only("seas", "area", "morph"))
-    estimates = {"unfished_recruits": float(population.at_new_year(numbers[None])[..., first_age].sum())}
+    estimates = {
+        "unfished_recruits": float(population.at_new_year(numbers[None])[..., first_age].sum())
+    }
     sigma, second = report.value(r"\d+ SR_sigmaR"), _second_parameter(report)
     stated = report.search(r"SPAWN_RECRUIT.*Function: +(\d+)|(\d+) +# +SR_Function")
     if not stated or not (sigma >= 0 and estimates["unfished_recruits"] > 0):
@@ -28,7 +31,8 @@ def recruitment_of(population: Population, first_age: int) -> AssessedRecruitmen
     elif function == _RICKER:
         model, estimates["steepness"] = "ricker", float(0.2 * np.exp(0.8 * second))
     elif function != _NO_CURVE:
-        steepness = estimates["steepness"] = _steepness_of_curve(report)
+        steepness = second if function in _WITH_STEEPNESS else _steepness_of_curve(report)
+        estimates["steepness"] = steepness
         model = "ricker" if steepness > 1 else "beverton_holt"
         if steepness > 0.2:
             warn(
@@ -50,14 +54,14 @@ def _steepness_of_curve(report: Report) -> float:
     points = []
     for line in report.lines_after("SPAWN_RECR_CURVE"):
         row = [figure(word) for word in line.split()]
-        if len(row) == 4 and np.isfinite(row).all():
+        if len(row) == 3 and np.isfinite(row).all():
             points.append(row)
         elif points or not row:
             break
     if not points:
         return np.nan
-    depletion, _, _, share = np.transpose(points)
-    return float(np.interp(0.2, depletion, share))
+    depletion, _, recruits = np.transpose(points)
+    return float(np.interp(0.2, depletion, recruits) / np.interp(1, depletion, recruits))
 
 
 def benchmark_years(report: Report, first: int, last: int) -> tuple[int, int] | None:
@@ -76,6 +80,9 @@ def benchmarks(report: Report) -> dict[str, float]:
         "SSBmsy": report.value("SSB_MSY"),
         "SPRmsy": report.value("SPR_MSY"),
     }
+    # A model may be told to report its biomass or SPR target under the name of MSY.
+    if stated["SSBmsy"] in (report.value("SSB_Btgt"), report.value("SSB_SPR(?:tgt)?")):
+        return {}
     return {name: value for name, value in stated.items() if 0 < value < np.inf}
 
 

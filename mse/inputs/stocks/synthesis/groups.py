@@ -22,7 +22,10 @@ _MAX_GROUPS = 200
 
 
 def needed_tables(report: Report) -> dict[str, Rows]:
-    found = {name: report.table(start, column, title=name) for name, (start, column, _) in _NEEDED.items()}
+    found = {
+        name: report.table(start, column, title=name)
+        for name, (start, column, _) in _NEEDED.items()
+    }
     missing = [name for name, table in found.items() if not table]
     promised = report.search(r"Y +Dynamic_Bzero") and not report.search("Z_AT_AGE_Annual_2")
     if not report.text.endswith("\n") or (promised and not missing):
@@ -53,7 +56,9 @@ class Population:
         if not len(self.years) or (np.diff(self.years) != 1).any() or self.ages < 3:
             raise damaged("TIME_SERIES", "lacks some years")
         if not 0 < len(self.morphs) * len(self.areas) <= _MAX_GROUPS:
-            raise InputError(f"it must have from 1 to {_MAX_GROUPS} morphs × areas. Check the file.")
+            raise InputError(
+                f"it must have from 1 to {_MAX_GROUPS} morphs × areas. Check the file."
+            )
         self.sex, self.pattern = counted.codes("sex")[first], counted.codes("bio_pattern")[first]
         self.axes: Axes = {
             "yr": self.years,
@@ -89,7 +94,9 @@ class Population:
         rows = self.tables["Biology_at_age_in_endyr"]
         if column not in rows.header:
             return None
-        return rows.array(rows.figures(column), {**self.only("seas", "morph"), "age": range(self.ages)})
+        return rows.array(
+            rows.figures(column), {**self.only("seas", "morph"), "age": range(self.ages)}
+        )
 
     @cached_property
     def entry(self) -> IntArray:
@@ -114,7 +121,11 @@ class Population:
     def natural_mortality(self) -> FloatArray:
         rows = self.report.table(r"Natural_Mortality\b", "sex")
         if rows and "yr" in rows.header:
-            rate = self.whole(rows.title, self.by_group(rows))
+            # Of each set of platoons, only the middle one is listed.
+            listed = np.unique(rows.codes("morph"))
+            nearest = np.abs(self.morphs[:, None] - listed).argmin(axis=1)
+            rate = rows.array(rows.at_age(self.ages), {**self.axes, "morph": listed})
+            rate = self.whole(rows.title, rate[..., nearest, :])
         else:
             last = self.in_last_year("m")
             if last is None:
@@ -131,11 +142,15 @@ class Population:
         unique = {name: np.unique(codes) for name, codes in axes.items()}
         rows = Rows(rows.title, rows.header, [r for r in rows.rows if len(r) == len(rows.header)])
         decline = rows.array(rows.at_age(self.ages), unique)
-        pattern, sex = (np.searchsorted(unique[name], axes[name]) for name in ("bio_pattern", "sex"))
+        pattern, sex = (
+            np.searchsorted(unique[name], axes[name]) for name in ("bio_pattern", "sex")
+        )
         decline = carried(decline[:, pattern, sex])
         # The last two ages are mixed, and age 0 includes fish that settle during the year.
         youngest = int(self.entry.max() > 0)
-        decline = decline[..., np.clip(np.arange(self.ages), youngest, max(self.ages - 3, youngest))]
+        decline = decline[
+            ..., np.clip(np.arange(self.ages), youngest, max(self.ages - 3, youngest))
+        ]
         change = np.where(decline[-1] > 0, ratio(decline, decline[-1]), 1.0)
         return np.where((change > 0) & (np.abs(change - 1) > 1e-4), change, 1.0)[:, None, None]
 
@@ -207,9 +222,13 @@ class Population:
         """At the start of each season, shaped (year, season, morph, age)."""
         rows = self.tables["MEAN_BODY_WT(Begin)"]
         weight = rows.array(rows.at_age(self.ages), self.only("yr", "seas", "morph"))
-        # A year is left out, or left at zero, when growth has not changed.
-        weight[~weight.any(axis=-1)] = np.nan
         return np.maximum(np.nan_to_num(carried(weight)), 0)
+
+    @cached_property
+    def reads_weights(self) -> bool:
+        """Whether weights and fecundity are data, so that its growth and ogive go unused."""
+        stated = self.report.value(r"Empirical_wt_at_age\(0,1\)")
+        return stated == 1 or "as read from wtatage" in self.report.text
 
     @property
     def changes_sex(self) -> bool:
@@ -251,8 +270,9 @@ class Population:
 
 
 def carried(by_year: FloatArray) -> FloatArray:
-    """With each NaN replaced by the year before's value."""
+    """Reports leave out a year's row, or leave it at zero, when it has not changed."""
     filled = by_year.copy()
     for year in range(1, len(filled)):
-        filled[year] = np.where(np.isnan(filled[year]), filled[year - 1], filled[year])
+        unchanged = np.isnan(filled[year]) | ~filled[year].any(axis=-1, keepdims=True)
+        filled[year] = np.where(unchanged, filled[year - 1], filled[year])
     return filled

@@ -69,7 +69,9 @@ class Rows:
         return values.astype(np.int64)
 
     def where(self, name: str, *wanted: str) -> "Rows":
-        rows = [row for row, word in zip(self.rows, self.words(name), strict=True) if word in wanted]
+        rows = [
+            row for row, word in zip(self.rows, self.words(name), strict=True) if word in wanted
+        ]
         return Rows(self.title, self.header, rows)
 
     @property
@@ -122,7 +124,7 @@ class Report:
         return figure(found[1]) if found else np.nan
 
     def lines_after(self, keyword: str) -> Iterator[str]:
-        found = re.search(rf"\n{keyword}", self.text)
+        found = re.search(rf"\n ?{keyword}", self.text)
         at = self.text.find("\n", found.end()) + 1 if found else 0
         while at and (end := self.text.find("\n", at)) >= 0:
             yield self.text[at:end]

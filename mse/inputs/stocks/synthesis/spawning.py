@@ -6,7 +6,7 @@ import numpy as np
 
 from mse.arrays import FloatArray, ratio
 from mse.errors import warn
-from mse.inputs.stocks.synthesis.groups import Population
+from mse.inputs.stocks.synthesis.groups import Population, carried
 from mse.inputs.stocks.synthesis.report import damaged
 
 
@@ -33,7 +33,7 @@ def spawning_of(population: Population, stated_ssb: FloatArray) -> Spawning:
     season = int(np.searchsorted(population.seasons, rows.codes("seas")[0]))
     female = (population.sex == 1)[:, None]
     output = rows.array(rows.at_age(population.ages), population.only("yr", "morph"))
-    output = population.whole("AGE_SELEX", np.where(female, output, 0))
+    output = population.whole("AGE_SELEX", np.where(female, carried(output), 0))
     weight = population.weight[:, season]
     timing = population.report.value("Spawn_timing_in_season|spawntiming as frac. of year")
     if not 0 <= timing <= 1:
@@ -100,7 +100,7 @@ def _maturity(population: Population, season: int) -> tuple[FloatArray | None, F
         raise damaged("Biology_at_age_in_endyr", "lacks weight or maturity")
     female = population.sex == 1
     # Age_Mat holds -1 where weights are read at age, and the fecundity where that is.
-    if by_age[female].min() < 0 or by_age[female].max() > 1:
+    if population.reads_weights or by_age[female].min() < 0 or by_age[female].max() > 1:
         return None, weight
     if mature is None or not mature[female].any():
         ogives = [each for each in (by_length, by_age) if each[female].any()]
