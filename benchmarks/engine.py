@@ -25,7 +25,7 @@ def nanoseconds_per_step(experiment: mse.Experiment, added: int = 10_000) -> flo
     def seconds(replicates: int) -> float:
         return cpu_seconds(lambda: mse.run(experiment, replicates=replicates, workers=1))
 
-    procedures = sum(len(each.build()) for each in experiment.procedure)
+    procedures = sum(len(each.variants()) for each in experiment.procedure)
     steps = added * experiment.projection.years * procedures
     return 1e9 * (seconds(4_000 + added) - seconds(4_000)) / steps
 

@@ -10,12 +10,14 @@ import xarray as xr
 
 from mse import __version__
 from mse.arrays import FloatArray
-from mse.execution.summaries import perceptions, summarise
-from mse.execution.variables import COORDINATES, DIMENSION_ORDER, variable
+from mse.execution.summaries import descriptions, guidance, perceptions, summarise, verdicts
+from mse.execution.variables import COORDINATES, DIMENSION_ORDER, VARIABLES, variable
 from mse.inputs.experiment_file import as_toml
 from mse.inputs.schema.experiment import FORMAT
 from mse.inputs.study import Study
+from mse.risk.performance import QUADRANTS
 from mse.risk.plan import Plan
+from mse.risk.rebuilding import T_MAX_METHODS
 from mse.risk.status import CRITERIA
 from mse.risk.tally import Tally
 
@@ -35,14 +37,24 @@ def assemble(study: Study, tally: Tally) -> xr.DataTree:
         ordered = labelled.transpose(*DIMENSION_ORDER, missing_dims="ignore")
         groups.setdefault(group, {})[short] = ordered
 
-    summaries = summarise(plan, tally)
-    for name, values in sorted({**tally.paths, **perceptions(plan, summaries)}.items()):
-        add(name, values)
-    for name, summary in sorted(summaries.items()):
-        add(name, summary.value)
-        add(name, summary.standard_error, is_error=True)
+    summaries, labels, risk = summarise(plan, tally), _labels(plan, tally), study.experiment.risk
+    if study.experiment.output.guidance:
+        answers, their_labels = guidance(plan, risk.confidence)
+        summaries, labels = summaries | answers, labels | their_labels
+    plain = {**tally.paths, **perceptions(plan, summaries), **descriptions(plan, tally)}
+    if plan.procedures:
+        plain.update(verdicts(summaries, risk.metric, risk.at_most))
+    order = {name: place for place, name in enumerate(VARIABLES)}
+    for name in sorted(
+        {**plain, **summaries}, key=lambda name: (order.get(name, len(order)), name)
+    ):
+        if name in summaries:
+            add(name, summaries[name].value)
+            add(name, summaries[name].standard_error, is_error=True)
+        else:
+            add(name, plain[name])
 
-    datasets = {f"/{name}": _dataset(name, plan, tally, found) for name, found in groups.items()}
+    datasets = {f"/{name}": _dataset(name, plan, labels, found) for name, found in groups.items()}
     datasets["/"].attrs = _provenance(study)
     return xr.DataTree.from_dict(datasets)
 
@@ -63,17 +75,27 @@ def _units(plan: Plan) -> dict[str, str]:
     }
 
 
-def _dataset(group: str, plan: Plan, tally: Tally, variables: dict[str, xr.Variable]) -> xr.Dataset:
-    history = plan.model.stock.history
-    is_past = group == "history" and history is not None
-    labels: dict[str, Any] = {
+def _labels(plan: Plan, tally: Tally) -> dict[str, Any]:
+    return {
+        "alternative": [each.name for each in plan.alternatives],
+        "method": list(T_MAX_METHODS),
+        "other": [procedure.name for procedure in plan.procedures],
+        "quadrant": list(QUADRANTS),
+        "window": list(plan.horizon.windows),
         "criterion": list(CRITERIA),
         "measure": list(plan.measures),
         "procedure": [procedure.name for procedure in plan.procedures],
         "replicate": np.arange(tally.kept),
-        "year": history.years if history and is_past else plan.horizon.calendar(plan.model.stock),
+        "year": plan.horizon.calendar(plan.model.stock),
         "age": plan.model.stock.ages,
     }
+
+
+def _dataset(
+    group: str, plan: Plan, labels: dict[str, Any], variables: dict[str, xr.Variable]
+) -> xr.Dataset:
+    if group == "history" and plan.model.stock.history is not None:
+        labels = {**labels, "year": plan.model.stock.history.years}
     dataset = xr.Dataset(variables)
     for dim in map(str, dataset.dims):
         unit, meaning = COORDINATES[dim]
@@ -105,4 +127,6 @@ def _provenance(study: Study) -> dict[str, Any]:
         "summary_years": plan.horizon.summary_years,
         "risk_metric": experiment.risk.metric,
         "risk_at_most": experiment.risk.at_most,
+        "confidence": experiment.risk.confidence,
+        "old_age": plan.horizon.old_age,
     }

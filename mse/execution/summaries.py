@@ -2,17 +2,37 @@
 
 import numpy as np
 
-from mse.arrays import FloatArray
-from mse.execution.variables import PROBABILITY, variable
+from mse.arrays import FloatArray, ratio
+from mse.execution.variables import METRICS, PROBABILITY, variable
+from mse.population.analysis import generation_time
 from mse.risk import monte_carlo
+from mse.risk.doubt import sources, variance_shares
+from mse.risk.guidance import Sample, equivalent_targets
 from mse.risk.monte_carlo import Summary
+from mse.risk.performance import PAIRED
 from mse.risk.plan import Plan
+from mse.risk.rebuilding import median_time, t_max
+from mse.risk.sample_value import SAMPLE_MULTIPLIERS, learnable_tables, value_of_samples
 from mse.risk.status import CRITERIA
+from mse.risk.structures import BY_ALTERNATIVE, REPLICATES_BY_ALTERNATIVE, split
 from mse.risk.tally import Tally
 
 
 def summarise(plan: Plan, tally: Tally) -> dict[str, Summary]:
-    replicates, counts = tally.replicates, tally.counts
+    """Over all replicates, and by alternative if there are any."""
+    whole, each = split(tally)
+    found = _summarise(plan, whole)
+    by_alternative = [_summarise(plan, one) for one in each]
+    for name in by_alternative[0] if each else ():
+        if not name.startswith("comparison/"):
+            values, errors = zip(*(one[name] for one in by_alternative), strict=True)
+            found[name + BY_ALTERNATIVE] = Summary(np.array(values), np.array(errors))
+    return found
+
+
+def _summarise(plan: Plan, tally: Tally) -> dict[str, Summary]:
+    replicates = tally.replicates
+    counts = {name: each for name, each in tally.counts.items() if not name.startswith("products/")}
     found = {name: monte_carlo.probability(count, replicates) for name, count in counts.items()}
     for name, total in tally.sums.items():
         is_share = variable(name).units == PROBABILITY
@@ -32,8 +52,89 @@ def summarise(plan: Plan, tally: Tally) -> dict[str, Summary]:
             )
     if plan.procedures:
         below_limit = counts["projection/unhealthy"][:, CRITERIA.index("stock_size")]
-        worst_year = below_limit[:, -plan.horizon.summary_years :].max(axis=1)
-        found["/prob3"] = monte_carlo.probability(worst_year, replicates)
+        worst = [below_limit[:, years].max(axis=1) for years in plan.horizon.windows.values()]
+        found["windows/prob3"] = monte_carlo.probability(np.transpose(worst), replicates)
+        for name in METRICS:
+            found[f"/{name}"] = Summary(*(each[:, -1] for each in found[f"windows/{name}"]))
+        for name in PAIRED:
+            found[f"comparison/{name}_difference"] = monte_carlo.paired_differences(
+                found[f"/{name}"].value, tally.counts[f"products/{name}"], replicates
+            )
+    if plan.rebuilds:
+        found.update(_rebuilding_times(plan, found, replicates))
+    return found
+
+
+def _rebuilding_times(plan: Plan, found: dict[str, Summary], replicates: int) -> dict[str, Summary]:
+    times, t_min, at_three_quarters = (
+        median_time(found[f"rebuilding/rebuilt{case}"].value, replicates)
+        for case in ("", "_unfished", "_at_three_quarters")
+    )
+    return {
+        "rebuilding/rebuilding_time": times,
+        "rebuilding/t_min": t_min,
+        "rebuilding/t_max": t_max(t_min, _generation_time(plan).item(), at_three_quarters),
+    }
+
+
+def _generation_time(plan: Plan) -> FloatArray:
+    truth = plan.model.best_estimate.truth
+    return generation_time(truth.stock.at_age, truth.stock.ages, 0.0, truth.output)[0]
+
+
+def guidance(plan: Plan, confidence: float) -> tuple[dict[str, Summary], dict[str, list]]:
+    """The answers to "what should change", and the labels of their dimensions."""
+    sample, confidences = Sample(plan), sorted({0.5, 0.8, 0.9, 0.95, confidence})
+    found = {"guidance/equivalent_target": equivalent_targets(sample, np.array(confidences))}
+    if sources(plan):
+        found["guidance/variance_share"], found["guidance/spr_sd"] = variance_shares(sample)
+    if learnable_tables(plan):
+        wrong, found["guidance/safe_catch"] = value_of_samples(sample, confidence)
+        if wrong is not None:
+            found["guidance/misclassification"] = wrong
+    labels: dict[str, list] = {"confidence": confidences, "source": sources(plan)}
+    return found, {**labels, "sample_multiplier": list(SAMPLE_MULTIPLIERS)}
+
+
+def verdicts(summaries: dict[str, Summary], metric: str, at_most: float) -> dict[str, FloatArray]:
+    """Which procedures are safe, which are too near the standard to tell, and which efficient."""
+    (risk, error), catch = summaries[f"/{metric}"], summaries["/mean_catch"].value
+    no_worse = (risk <= risk[:, None]) & (catch >= catch[:, None])
+    is_beaten = (no_worse & ((risk < risk[:, None]) | (catch > catch[:, None]))).any(axis=1)
+    flags = {
+        "/meets_standard": risk <= at_most,
+        "/too_close_to_call": ~(np.abs(risk - at_most) >= 2 * error),
+        "/efficient": ~is_beaten,
+    }
+    return {name: flag.astype(np.int8) for name, flag in flags.items()}  # type: ignore[misc]
+
+
+def descriptions(plan: Plan, tally: Tally) -> dict[str, FloatArray]:
+    """The windows, the generation time, and the alternatives with the variance between them."""
+    found: dict[str, FloatArray] = {}
+    if plan.procedures:
+        calendar = plan.horizon.calendar(plan.model.stock)
+        ends = np.array([calendar[years][[0, -1]] for years in plan.horizon.windows.values()])
+        found["windows/first_year"], found["windows/last_year"] = ends.T
+    if plan.rebuilds:
+        found["rebuilding/generation_time"] = _generation_time(plan)
+    if not plan.alternatives:
+        return found
+    counts = tally.counts[REPLICATES_BY_ALTERNATIVE]
+    found["/alternative_weight"] = np.array([each.weight for each in plan.alternatives])
+    found["/alternative_replicates"] = counts
+
+    def variances(name: str) -> tuple[FloatArray, FloatArray]:
+        return monte_carlo.within_and_between(
+            tally.sums[name + BY_ALTERNATIVE], tally.squares[name], counts
+        )
+
+    if "history/mean_spr" in tally.sums:
+        names = "history/spr_parameter_variance", "history/spr_structural_variance"
+        found.update(zip(names, variances("history/mean_spr"), strict=True))
+    for quantity in ("catch", "spr") if plan.procedures else ():
+        within, between = variances(f"windows/mean_{quantity}")
+        found[f"/{quantity}_structural_share"] = ratio(between, within + between)[:, -1]
     return found
 
 

@@ -5,6 +5,9 @@ A unit in braces is filled in from the stock. Dimensions are in the order that t
 
 from typing import NamedTuple
 
+from mse.risk.performance import PAIRED
+from mse.risk.structures import BY_ALTERNATIVE
+
 PROBABILITY = "probability"
 
 
@@ -41,22 +44,61 @@ def _calls(group: str, by: str) -> dict[str, Variable]:
     }
 
 
+METRICS = {
+    "prob1": (PROBABILITY, "mean yearly risk of true spawning output under its limit"),
+    "prob2": (PROBABILITY, "risk of true spawning output under its limit at least once"),
+    "prob3": (PROBABILITY, "highest yearly risk of true spawning output under its limit"),
+    "prob_overfishing": (PROBABILITY, "mean yearly risk of true SPR under its target"),
+    "prob_kobe_green": (PROBABILITY, "share of years with the stock and F both within target"),
+    "prob_closure": (PROBABILITY, "share of years with no fishing"),
+    "prob_shortfall": (PROBABILITY, "share of years in which the catch limit cannot be taken"),
+    "mean_catch": ("{catch}", "mean yearly catch (landings and dead discards)"),
+    "mean_landings": ("{catch}", "mean yearly landings"),
+    "catch_variability": ("1", "mean yearly change in catch, over mean catch"),
+    "mean_spr": ("1", "mean true SPR"),
+    "old_female_share": ("1", "share of spawning females, by number, that are old"),
+}
+"""Given for each window, and at the root for the long one."""
+
 VARIABLES: dict[str, Variable] = {
     **_group(
         "",
         "procedure",
-        prob1=(PROBABILITY, "mean yearly risk of true spawning output under its limit"),
-        prob2=(PROBABILITY, "risk of true spawning output under its limit at least once"),
-        prob3=(PROBABILITY, "highest yearly risk of true spawning output under its limit"),
-        prob_overfishing=(PROBABILITY, "mean yearly risk of true SPR under its target"),
-        prob_shortfall=(PROBABILITY, "share of years in which the catch limit cannot be taken"),
+        **METRICS,
         prob_rule_failure=(PROBABILITY, "the rule failed at least once, and the last advice stood"),
         mean_rule_failures=("1", "times that the rule failed in one replicate"),
-        mean_catch=("{catch}", "mean yearly catch (landings and dead discards)"),
-        mean_landings=("{catch}", "mean yearly landings"),
-        catch_variability=("1", "mean yearly change in catch, over mean catch"),
-        mean_spr=("1", "mean true SPR"),
+        prob_estimator_failure=(PROBABILITY, "the estimator failed at least once"),
+        meets_standard=("1", "1 if the risk is within the standard"),
+        too_close_to_call=("1", "1 if the risk is within two errors of the standard"),
+        efficient=("1", "1 if no other procedure has both less risk and more catch"),
+        catch_structural_share=("1", "share of the variance in mean catch between alternatives"),
+        spr_structural_share=("1", "share of the variance in mean SPR between alternatives"),
     ),
+    **_group(
+        "",
+        "alternative",
+        alternative_weight=("1", "weight of each alternative"),
+        alternative_replicates=("1", "replicates that belong to each alternative"),
+    ),
+    **_group("windows", "procedure window", **METRICS),
+    **_group(
+        "windows",
+        "window",
+        first_year=("year", "first year of each window"),
+        last_year=("year", "last year of each window"),
+    ),
+    **_group(
+        "comparison",
+        "procedure other",
+        **{
+            f"{name}_difference": (
+                METRICS[name][0].replace(PROBABILITY, "1"),
+                f"{name} minus the other's",
+            )
+            for name in PAIRED
+        },
+    ),
+    **_group("draws", "replicate", alternative_index=("1", "the alternative, counted from 0")),
     **_group(
         "draws",
         "",
@@ -79,6 +121,8 @@ VARIABLES: dict[str, Variable] = {
         msy=("{catch}", "true maximum sustainable landings"),
         tep_msy=("{tep}", "true spawning output at MSY"),
         tep_unfished=("{tep}", "true unfished spawning output"),
+        tep_target=("{tep}", "true equilibrium spawning output at the target"),
+        spr_at_target=("1", "true SPR at the target: the SPR target, or SPR at MSY"),
         tep_limit=("{tep}", "true limit of spawning output"),
     ),
     **_group(
@@ -99,6 +143,8 @@ VARIABLES: dict[str, Variable] = {
         "history",
         "year",
         mean_spr=("1", "mean true spawning potential ratio"),
+        spr_parameter_variance=("1", "variance of true SPR within alternatives"),
+        spr_structural_variance=("1", "variance of true SPR between alternatives"),
         mean_tep=("{tep}", "mean true spawning output"),
         fishing_mortality=("per year", "assessed F on the most fished age"),
     ),
@@ -123,15 +169,87 @@ VARIABLES: dict[str, Variable] = {
     ),
     **_calls("projection", "procedure"),
     **_group(
+        "projection",
+        "procedure quadrant year",
+        kobe=(PROBABILITY, "true stock and F against their targets, jointly"),
+    ),
+    **_group(
+        "projection",
+        "procedure year",
+        rule_failure=(PROBABILITY, "the rule gave no usable answer, and the last advice stood"),
+    ),
+    **_group(
         "advice",
         "procedure year replicate",
+        ofl=("{catch}", "overfishing limit; NaN under control by F"),
+        abc=("{catch}", "acceptable biological catch; NaN under control by F"),
         catch_limit=("{catch}", "catch limit in force; NaN under control by F"),
         shortfall=("{catch}", "catch sought but not taken at max_f; NaN under control by F"),
+        estimation_error=("1", "estimated over true spawning output, minus 1; NaN if no estimator"),
+    ),
+    **_group(
+        "advice",
+        "procedure year",
+        mean_estimation_error=("1", "mean of estimated over true spawning output, minus 1"),
+        estimator_failure=(PROBABILITY, "the latest assessment failed or did not converge"),
+    ),
+    **_group(
+        "rebuilding",
+        "procedure year",
+        rebuilt=(PROBABILITY, "true spawning output has reached its target at least once"),
+    ),
+    **_group(
+        "rebuilding",
+        "year",
+        rebuilt_unfished=(PROBABILITY, "rebuilt, with no fishing"),
+        rebuilt_at_three_quarters=(PROBABILITY, "rebuilt, at 0.75 of the true F limit"),
+    ),
+    **_group(
+        "rebuilding",
+        "procedure",
+        rebuilding_time=("year", "median years to rebuild; NaN if beyond the projection"),
+    ),
+    **_group(
+        "rebuilding",
+        "",
+        t_min=("year", "median years to rebuild with no fishing"),
+        generation_time=("year", "mean age of the mothers of unfished eggs"),
+    ),
+    **_group("rebuilding", "method", t_max=("year", "longest time allowed to rebuild")),
+    **_group(
+        "guidance",
+        "measure confidence",
+        equivalent_target=("1", "SPR on a measure that meets the true target with this confidence"),
+    ),
+    **_group("guidance", "source", variance_share=("1", "share of the variance in true SPR")),
+    **_group("guidance", "", spr_sd=("1", "standard deviation of true SPR, which sources share")),
+    **_group(
+        "guidance",
+        "sample_multiplier",
+        misclassification=("1", "share of assessed years called wrongly on the best estimate"),
+        safe_catch=("{catch}", "most equilibrium catch that meets the SPR target with confidence"),
     ),
 }
 
-DIMENSION_ORDER = ("criterion", "measure", "procedure", "replicate", "year", "age")
+DIMENSION_ORDER = (
+    "alternative",
+    "criterion",
+    "measure",
+    "procedure",
+    "replicate",
+    ...,
+    "year",
+    "age",
+)
 COORDINATES = {
+    "alternative": ("1", "alternative structure of the truth"),
+    "confidence": (PROBABILITY, "chance that true SPR meets its target"),
+    "method": ("1", "way of setting the longest time to rebuild"),
+    "other": ("1", "the procedure that is subtracted"),
+    "quadrant": ("1", "quadrant of the Kobe plot"),
+    "sample_multiplier": ("1", "sampled fish over the present number; inf is perfect knowledge"),
+    "source": ("1", "block of parameters, or the model's structure"),
+    "window": ("1", "window of years"),
     "criterion": ("1", "status criterion"),
     "measure": ("1", "measure of spawning output"),
     "procedure": ("1", "management procedure"),
@@ -143,6 +261,9 @@ COORDINATES = {
 
 def variable(name: str) -> Variable:
     """Any name in `draws` that the catalogue lacks is a drawn parameter."""
+    if name.endswith(BY_ALTERNATIVE):
+        dims, units, long_name = variable(name.removesuffix(BY_ALTERNATIVE))
+        return Variable(("alternative", *dims), units, f"{long_name}, by alternative")
     if name not in VARIABLES and name.startswith("draws/"):
         words = name.removeprefix("draws/").replace("_", " ")
         return Variable(("replicate",), "as in the experiment", f"drawn {words}")

@@ -1,85 +1,153 @@
-"""From an experiment's model tables to the operating model."""
+"""From an experiment's model tables to the operating model and its alternatives."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from mse.biology.eggs import Eggs, Reproduction
+from mse.biology.maturity import Ogive
+from mse.biology.mortality import MORTALITY_MODELS, Lorenzen
 from mse.errors import InputError, located, warn
 from mse.inputs.estimates import estimated
+from mse.inputs.recruitment import build_recruitment
 from mse.inputs.reproduction import build_reproduction
-from mse.inputs.schema.experiment import Experiment, RecruitmentTable
-from mse.population.recruitment import CURVES, Curve, HockeyStick
-from mse.population.stock import Stock, Units
+from mse.inputs.schema.experiment import Experiment
+from mse.inputs.schema.reproduction import ReproductionTables
+from mse.inputs.schema.world import Alternative, EpisodeSettings, WorldTables
+from mse.inputs.stocks.reading import load_stock
+from mse.population.environment import Episodes
+from mse.population.life_history import LifeHistory
+from mse.population.recruitment import HockeyStick
+from mse.population.selectivity import Dome
+from mse.population.stock import Stock
 from mse.population.view import Standard
 from mse.population.world import OperatingModel
+from mse.risk.structures import Structure
 from mse.uncertainty.autocorrelation import LognormalError
-from mse.uncertainty.regions import Estimated
-from mse.units import GRAMS, total_unit
+from mse.uncertainty.streams import Streams
+from mse.units import CENTIMETRES
+
+_LIFE_HISTORY_NEEDS = ("growth", "weight", "maturity", "natural_mortality", "selectivity")
 
 
-def build_model(experiment: Experiment, stock: Stock) -> OperatingModel:
+def build_models(experiment: Experiment) -> tuple[OperatingModel, tuple[Structure, ...]]:
+    """The manager's model, and the weighted alternatives for the truth, if there are any."""
+    read_stock = cache(lambda: load_stock(experiment.stock))
+
+    def build(tables: dict, manager: OperatingModel | None) -> OperatingModel:
+        variant = experiment.model_copy(update=tables)
+        return _model(variant, None if experiment.stock.ages else read_stock(), manager)
+
+    if not experiment.alternative:
+        return build({}, None), ()
+    # The manager must believe something where only the alternatives have a table.
+    likeliest = _overrides(max(experiment.alternative, key=lambda each: each.weight))
+    essential = [*ReproductionTables.model_fields]
+    if experiment.stock.ages:
+        essential += [*_LIFE_HISTORY_NEEDS, "recruitment"]
+    elif read_stock().recruitment is None:
+        essential.append("recruitment")
+    lacking = [name for name in essential if name in likeliest and not getattr(experiment, name)]
+    manager = build({name: likeliest[name] for name in lacking}, None)
+
+    total, structures = sum(each.weight for each in experiment.alternative), []
+    for each in experiment.alternative:
+        with located(f'alternative "{each.name}"'):
+            model = build(_overrides(each), manager)
+        shared = [name for name in model.tables if _same_table(name, each, experiment, likeliest)]
+        structures.append(Structure(each.name, each.weight / total, model, tuple(shared)))
+    return manager, tuple(structures)
+
+
+def _overrides(alternative: Alternative) -> dict:
+    tables = {name: getattr(alternative, name) for name in WorldTables.model_fields}
+    tables["weight"] = alternative.length_weight
+    return {name: table for name, table in tables.items() if table is not None}
+
+
+def _same_table(name: str, alternative: Alternative, base: Experiment, likeliest: dict) -> bool:
+    own = getattr(base, name)
+    return bool(_overrides(alternative).get(name, own) == (own or likeliest.get(name)))
+
+
+def _model(
+    experiment: Experiment, stock: Stock | None, manager: OperatingModel | None
+) -> OperatingModel:
+    reproduction, life_history = build_reproduction(experiment), _life_history(experiment)
+    if stock is None:
+        stock = _from_life_history(experiment, reproduction, life_history)
     with located("[recruitment]"):
-        table = experiment.recruitment or _assessed_recruitment(stock, bool(experiment.procedure))
-        curve, stock = _curve(table, stock)
-        deviations = _deviations(table, stock, bool(experiment.procedure))
-    standard = Standard(**experiment.status.model_dump(exclude={"measures"}))
-    model = OperatingModel(stock, build_reproduction(experiment), curve, deviations, standard)
+        recruitment = build_recruitment(experiment.recruitment, stock, bool(experiment.procedure))
+    model = OperatingModel(
+        assessed=recruitment.stock,
+        reproduction=reproduction,
+        life_history=life_history,
+        recruitment=recruitment.curve,
+        environment=replace(recruitment.environment, episodes=_episodes(experiment.episodes)),
+        standard=Standard(**experiment.status.model_dump(exclude={"measures", "old_age"})),
+        assessed_recruitment=recruitment.from_assessment,
+        manager=manager,
+    )
     _check_best_estimate(model)
+    model.draw(Streams.between(experiment.seed, 0, 1))  # refuses a region outside its bounds
     return model
 
 
-def _assessed_recruitment(stock: Stock, projects: bool) -> RecruitmentTable:
-    assessed = stock.recruitment
-    if assessed is not None:
-        return RecruitmentTable.model_validate(vars(assessed))
-    if projects:
-        raise InputError(
-            "a projection needs recruitment, and the stock gives none. Add this table, with "
-            'for example model = "beverton_holt", estimates = { steepness = 0.8 }, sigma = 0.6.'
-        )
-    return RecruitmentTable(model="mean")
+def _life_history(experiment: Experiment) -> LifeHistory:
+    mortality = selectivity = None
+    if (table := experiment.natural_mortality) is not None:
+        kind = MORTALITY_MODELS[table.model]
+        model = kind(table.scale_from_age or 0) if issubclass(kind, Lorenzen) else kind()
+        with located("[natural_mortality]"):
+            mortality = estimated("natural_mortality", table, model, kind.parameters)
+    if (gear := experiment.selectivity) is not None:
+        if gear.predictor == "length" and gear.length_unit is None:
+            warn("[selectivity] has no length_unit, so its lengths are taken to be in cm.")
+        unit = CENTIMETRES[gear.length_unit or "cm"] if gear.predictor == "length" else 1.0
+        curve = (Dome if gear.model == "dome" else Ogive)(gear.predictor, unit)
+        with located("[selectivity]"):
+            selectivity = estimated("selectivity", gear, curve, curve.parameters)
+    return LifeHistory(mortality, selectivity, gives_maturity=experiment.stock.ages is not None)
 
 
-def _curve(table: RecruitmentTable, stock: Stock) -> tuple[Estimated[type[Curve]], Stock]:
-    """The curve, and the stock relabelled if nothing gives its numbers a scale."""
-    curve, defaults = CURVES[table.model], {}
-    if "unfished_recruits" in curve.parameters and "unfished_recruits" not in table.estimates:
-        history = stock.history
-        if stock.recruitment is not None and "unfished_recruits" in stock.recruitment.estimates:
-            recruits = stock.recruitment.estimates["unfished_recruits"]
-        elif history is not None and history.numbers is not None:
-            recruits = float(history.numbers[: len(history.years), 0].mean())
-            warn(
-                "[recruitment] has no unfished_recruits, so the mean of the assessed years, "
-                f"{recruits:.6g}, is used."
-            )
-        else:
-            recruits = 1.0
-            if table.draws is None:
-                stock = replace(stock, units=_per_unfished_recruit(stock.units))
-        defaults["unfished_recruits"] = recruits
-    return estimated("recruitment", table, curve, curve.parameters, defaults), stock
+def _from_life_history(
+    experiment: Experiment, reproduction: Reproduction, life_history: LifeHistory
+) -> Stock:
+    settings = experiment.stock
+    assert settings.ages is not None
+    if missing := [f"[{name}]" for name in _LIFE_HISTORY_NEEDS if not getattr(experiment, name)]:
+        raise InputError(f"a stock given by its ages needs more tables. Add {', '.join(missing)}.")
+    assert life_history.natural_mortality
+    assert life_history.selectivity
+    tables = reproduction.tables | {
+        "natural_mortality": life_history.natural_mortality,
+        "selectivity": life_history.selectivity,
+    }
+    ages = np.arange(settings.ages[0], settings.ages[1] + 1)
+    values = {name: table.best for name, table in tables.items()}
+    eggs = Eggs(reproduction, values, ages, settings.spawn_time or 0.0)
+    return load_stock(settings, life_history.at_age(eggs, settings.plus_group))
 
 
-def _per_unfished_recruit(units: Units) -> Units:
-    names = {grams: name for name, grams in GRAMS.items()}
-    biomass = total_unit(names.get(units.grams_per_weight or 0, "weight unit"), "recruit")
-    batch = total_unit("eggs", "recruit")
-    return replace(units, numbers="recruit", biomass=biomass, catch=biomass, batch=batch)
-
-
-def _deviations(table: RecruitmentTable, stock: Stock, projects: bool) -> LognormalError:
-    sigma = table.sigma
-    if sigma is None and stock.recruitment is not None:
-        sigma = stock.recruitment.sigma
-    if sigma is None and projects:
-        raise InputError("add sigma, the log-scale spread of recruitment; 0 makes it constant.")
-    return LognormalError(sigma or 0.0, table.autocorrelation, 1.0, table.bias_correction)
+def _episodes(settings: EpisodeSettings | None) -> Episodes | None:
+    if settings is None:
+        return None
+    size = LognormalError(settings.sd)
+    return Episodes(settings.probability, settings.mortality, size, *(settings.ages or ()))
 
 
 def _check_best_estimate(model: OperatingModel) -> None:
     """Refuse a stock whose point estimate makes no sense."""
+    ages, mortality = model.assessed.ages, model.life_history.natural_mortality
+    if mortality and getattr(mortality.model, "scale_from_age", 0) > ages[-1]:
+        raise InputError(f"[natural_mortality]: scale_from_age must be at most {ages[-1]}.")
+    episodes = model.environment.episodes
+    if episodes and not episodes.strikes(ages).any():
+        raise InputError(f"[episodes]: give a first and last age within {ages[0]} to {ages[-1]}.")
     truth, standard = model.best_estimate.truth, model.standard
+    if not truth.stock.at_age.selectivity.max() > 1e-6:
+        raise InputError("the fishery selects no age. Check selectivity and its unit.")
     if not (np.isfinite(truth.output).all() and truth.unfished_per_recruit.all()):
         raise InputError(
             "the stock produces no eggs, or infinitely many. Check maturity, weights and the "
@@ -93,7 +161,7 @@ def _check_best_estimate(model: OperatingModel) -> None:
         )
     if standard.limit is not None:
         return
-    if standard.limit_basis == "msy" and np.isnan(truth.msy.output).any():
+    if standard.limit_basis == "msy" and model.manager is None and np.isnan(truth.msy.output).any():
         raise InputError(
             "[status]: MSY is not attainable, since landings never stop rising with F. "
             'Use limit_basis = "spr_target".'

@@ -8,18 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from mse.errors import InputError, InputWarning, located, warn
-from mse.inputs.operating_model import build_model
+from mse.inputs.operating_model import build_models
+from mse.inputs.procedures import build_procedures, check_procedure, disclosures
 from mse.inputs.schema.experiment import Experiment
-from mse.inputs.stocks.reading import load_stock
 from mse.inputs.text import read_bytes
-from mse.management.procedure import ManagementProcedure
-from mse.management.rules import TargetF
-from mse.population.future import Horizon
+from mse.population.analysis import output_shares
+from mse.population.future import Future, Horizon
 from mse.population.world import OperatingModel
 from mse.risk.plan import Plan
-from mse.uncertainty.streams import Streams
+from mse.risk.status import is_below
+from mse.uncertainty.autocorrelation import ErrorSeries
+from mse.uncertainty.streams import STREAM_BLOCK, Streams
 
 _DEFAULT_SUMMARY_YEARS = 20
+_BLOCK_OF_REFITS = 48  # small, so that a few hundred replicates still spread over the workers
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,25 +59,36 @@ def content_hash(path: Path) -> str:
 
 
 def _plan(experiment: Experiment) -> Plan:
-    model = build_model(experiment, load_stock(experiment.stock))
-    model.draw(Streams.between(experiment.seed, 0, 1))  # refuses a region outside its bounds
+    model, alternatives = build_models(experiment)
     measures = tuple(experiment.status.measures or _available_measures(model))
     for measure in measures:
         with located("[status] measures"):
             _check_measure(model, measure)
-    procedures = tuple(built for each in experiment.procedure for built in each.build())
+    procedures = tuple(built for each in experiment.procedure for built in build_procedures(each))
+    horizon = _horizon(experiment, model)
     for procedure in procedures:
         with located(f'procedure "{procedure.name}"'):
-            _check_procedure(model, procedure)
+            _check_measure(model, procedure.measure)
+            check_procedure(procedure, model, horizon)
+    refits = any(each.estimator == "catch_at_age" for each in experiment.procedure)
     return Plan(
         model=model,
         measures=measures,
         procedures=procedures,
-        horizon=_horizon(experiment, model),
+        horizon=horizon,
         seed=experiment.seed,
         replicates=experiment.replicates,
         keep_replicates=experiment.output.keep_replicates,
+        alternatives=alternatives,
+        rebuilds=bool(procedures) and _starts_depleted(model, horizon),
+        block_size=_BLOCK_OF_REFITS if refits else STREAM_BLOCK,
+        disclosures=tuple(line for each in experiment.procedure for line in disclosures(each)),
     )
+
+
+def _starts_depleted(model: OperatingModel, horizon: Horizon) -> bool:
+    future = Future(model.best_estimate, horizon, ErrorSeries(Streams.between(0, 0, 1)))
+    return bool(is_below(future.tep_before(-1), model.best_estimate.truth.target_output).all())
 
 
 def _available_measures(model: OperatingModel) -> list[str]:
@@ -98,17 +111,16 @@ def _check_measure(model: OperatingModel, measure: str) -> None:
     _ = view.past, view.limit
 
 
-def _check_procedure(model: OperatingModel, procedure: ManagementProcedure) -> None:
-    _check_measure(model, procedure.measure)
-    rule = procedure.rule
-    if (
-        isinstance(rule, TargetF)
-        and np.isnan(rule.target(model.perceived(procedure.measure))).any()
-    ):
-        raise InputError(
-            f"an SPR of {rule.spr:g} on {procedure.measure} is not attainable: at any F, enough "
-            "fish spawn before they are caught. Choose a higher spr, or give f_target."
-        )
+def _old_age(experiment: Experiment, model: OperatingModel) -> int:
+    """By default, the highest age from which the unfished stock gets half its eggs."""
+    truth, given = model.best_estimate.truth, experiment.status.old_age
+    ages = truth.stock.ages
+    if given is None:
+        shares = output_shares(truth.stock.at_age, 0.0, truth.output)[:, 0]
+        return int(ages[np.cumsum(shares) >= 0.5][0])
+    if given not in ages:
+        raise InputError(f"[status]: old_age must be one of the ages {ages[0]} to {ages[-1]}.")
+    return given
 
 
 def _horizon(experiment: Experiment, model: OperatingModel) -> Horizon:
@@ -128,4 +140,9 @@ def _horizon(experiment: Experiment, model: OperatingModel) -> Horizon:
         start="current" if start == "current" else "equilibrium",
         start_f=start_f,
         max_f=settings.max_f,
+        short_years=settings.short_years,
+        middle_years=settings.middle_years,
+        old_age=_old_age(experiment, model),
+        has_discards=model.stock.at_age.has_discards
+        or any(each.size_limit for each in experiment.procedure),
     )

@@ -2,39 +2,108 @@
 
 import numpy as np
 
-from mse.arrays import FloatArray
+from mse.arrays import BoolArray, FloatArray
+from mse.errors import InputError
 from mse.management.procedure import ManagementProcedure
+from mse.management.rules import UserRule
 from mse.management.situation import Estimate, Situation
+from mse.management.user_code import attempt, one_per_replicate
 from mse.population.dynamics import advance
-from mse.population.future import FishedYear
+from mse.population.future import Future
 from mse.population.history import with_recruits
+from mse.population.projection import Paths
 from mse.population.stock import AtAge
 from mse.population.view import View
+
+_TOO_MANY_FOR_CHANCE = 30
 
 
 class Adviser:
     """Keeps the advice of one procedure: an F or a catch limit, as its `control` says."""
 
-    def __init__(self, procedure: ManagementProcedure, reference: View, last: FishedYear) -> None:
-        self._procedure, self._reference = procedure, reference
-        self.failures: FloatArray = np.zeros(1)
-        """For each replicate, how often the rule gave no usable answer and the advice stood."""
-        self.advice = last.fishing_mortality
-        if procedure.control == "catch":
-            self.advice = self._catch(*last)
+    def __init__(
+        self, procedure: ManagementProcedure, future: Future, reference: View, paths: Paths
+    ) -> None:
+        self._procedure, self._reference, self._paths = procedure, reference, paths
+        self._replicates, self._assessed_in = future.replicates, 0
+        self.failed = np.zeros((future.horizon.years, 1), dtype=bool)
+        """Where the rule gave no usable answer and the last advice stood, by year."""
+        last = future.before(-1)
+        self.advice = self._catch(*last) if procedure.control == "catch" else last.fishing_mortality
+        self._wanted = self._overfishing_limit = self.advice
+        self._buffer = 1.0
+        self._is_below_trigger: BoolArray | None = None
 
-    def advise(self, situation: Situation) -> None:
-        procedure = self._procedure
-        answer = procedure.rule(situation)
-        usable = None
-        if not (answer.min() >= 0 and answer.max() < np.inf):
-            usable = np.isfinite(answer) & (answer >= 0)
-            answer = np.where(usable, answer, 0.0)
-            self.failures = self.failures + ~usable
-        if procedure.rule.advises != procedure.control:
-            at_age = self._reference.stock.at_age
-            answer = self._catch(at_age, answer, self._forecast(situation.estimate))
-        self.advice = answer if usable is None else np.where(usable, answer, self.advice)
+    @property
+    def last_advice(self) -> FloatArray:
+        return self.advice / self._buffer
+
+    def assess(self, situation: Situation, year: int, estimate: Estimate | None) -> None:
+        """Ask the rule. Where it or the estimator fails, what was last advised stands."""
+        procedure, rule = self._procedure, self._procedure.rule
+        wanted, usable = self._answer(situation, year)
+        if estimate is not None and estimate.converged is not None:
+            usable = estimate.converged if usable is None else usable & estimate.converged
+        overfishing_limit = wanted
+        if rule.advises != procedure.control:
+            assert estimate is not None
+            at_age, numbers = self._reference.stock.at_age, self._forecast(estimate)
+            overfishing_limit = wanted = self._catch(at_age, wanted, numbers)
+            if (f := rule.overfishing_f(situation)) is not None:
+                overfishing_limit = self._catch(at_age, np.nan_to_num(f), numbers)
+        if usable is not None:
+            wanted = np.where(usable, wanted, self._wanted)
+            overfishing_limit = np.where(usable, overfishing_limit, self._overfishing_limit)
+        if procedure.change_limit and not procedure.change_limit.holds_below_trigger:
+            self._is_below_trigger = rule.is_below_trigger(situation)
+        self._wanted, self._overfishing_limit, self._assessed_in = wanted, overfishing_limit, year
+
+    def advice_for(self, year: int) -> FloatArray:
+        """The advice in force, after the year's buffer and the limit on change."""
+        procedure, paths, advice = self._procedure, self._paths, self._wanted
+        if procedure.control == "catch":
+            if procedure.buffer is not None:
+                self._buffer = procedure.buffer.after(year - self._assessed_in)
+            acceptable = self._buffer * self._overfishing_limit
+            if procedure.rule.sets_abc:
+                advice = acceptable = np.minimum(advice, acceptable)
+            else:
+                advice = self._buffer * advice
+            paths.ofl[year], paths.abc[year] = self._overfishing_limit, acceptable
+        if (limit := procedure.change_limit) is not None:
+            last = self.advice
+            is_free = last == 0
+            if self._is_below_trigger is not None:
+                is_free = is_free | self._is_below_trigger
+            ceiling = np.where(last == 0, 1.0, last) * (1 + limit.up)
+            advice = np.where(is_free, advice, np.clip(advice, last * (1 - limit.down), ceiling))
+        self.advice = advice
+        return advice
+
+    def _answer(self, situation: Situation, year: int) -> tuple[FloatArray, BoolArray | None]:
+        """The rule's answer, and where it is usable if not everywhere."""
+        procedure, rule = self._procedure, self._procedure.rule
+        if isinstance(rule, UserRule):
+            what = f'procedure "{procedure.name}", year {situation.year}: the rule'
+            answer = attempt(
+                lambda: one_per_replicate(rule(situation), self._replicates),
+                what,
+                procedure.stops_on_error,
+            )
+            answer = np.array([np.nan]) if answer is None else answer
+        else:
+            answer, what = rule(situation), ""
+        if np.minimum.reduce(answer) >= 0 and np.maximum.reduce(answer) < np.inf:
+            return answer, None
+        usable = np.isfinite(answer) & (answer >= 0)
+        # Failing everywhere at the first asking is a mistake in the rule, not bad luck.
+        is_mistake = year == 0 and not usable.any() and not 1 < len(answer) < _TOO_MANY_FOR_CHANCE
+        if what and procedure.stops_on_error and is_mistake:
+            raise InputError(f"{what} returned {answer[0]:g}. Return a number of 0 or more.")
+        if self.failed.shape[1] < len(usable):
+            self.failed = self.failed.repeat(len(usable), axis=1)
+        self.failed[year] = ~usable
+        return np.where(usable, answer, 0.0), usable
 
     def _catch(self, at_age: AtAge, f: FloatArray, numbers: FloatArray) -> FloatArray:
         year = advance(at_age, f, numbers, at_age.weight)
@@ -42,12 +111,13 @@ class Adviser:
 
     def _forecast(self, estimate: Estimate) -> FloatArray:
         """Numbers in the advice year, at the estimate's F and its expected recruitment."""
-        reference, numbers = self._reference, estimate.numbers
+        reference, f, numbers = self._reference, estimate.fishing_mortality, estimate.numbers
+        assert f is not None
+        assert numbers is not None
         if self._procedure.data_lag:
             depletion = estimate.spawning_output / reference.unfished_output
             recruits = reference.curve.recruits(depletion)
             for _ in range(self._procedure.data_lag):
-                at_age = reference.stock.at_age
-                year = advance(at_age, estimate.fishing_mortality, numbers, reference.output)
+                year = advance(reference.stock.at_age, f, numbers, reference.output)
                 numbers = with_recruits(year.survivors, recruits)
         return numbers

@@ -1,14 +1,25 @@
 """How the manager comes by an estimate of the stock."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from mse.arrays import FloatArray
+from mse.arrays import BoolArray, FloatArray, ratio
+from mse.errors import InputError
 from mse.management.procedure import ManagementProcedure
-from mse.management.situation import Estimate
-from mse.population.dynamics import spawning_output
+from mse.management.situation import Estimate, Situation
+from mse.management.user_code import attempt, one_per_replicate, read_only
+from mse.population.dynamics import fishing_mortality_for, spawning_output, survivorship
 from mse.population.future import Future
 from mse.population.projection import Population
 from mse.population.view import View
+
+
+class Errors(NamedTuple):
+    """Estimated over true, shaped (year, replicate), by the year that was estimated."""
+
+    output: FloatArray
+    fishing_mortality: FloatArray
 
 
 class ErrorModel:
@@ -16,6 +27,8 @@ class ErrorModel:
 
     Catches are known, so an assessment that sees too many fish sees too low an F.
     """
+
+    failed: BoolArray | None = None
 
     def __init__(self, procedure: ManagementProcedure, future: Future, reference: View) -> None:
         self._lag, self._output = procedure.data_lag, reference.output
@@ -25,22 +38,94 @@ class ErrorModel:
                 "assessment error", procedure.assessment_error, future.horizon.years + self._lag
             )
 
-    def estimate(self, population: Population) -> Estimate:
+    def estimate(self, situation: Situation, population: Population) -> Estimate:
         at_age, f, numbers = population.as_of(population.year - self._lag)
         output = spawning_output(at_age, f, numbers, self._output)
         if self._errors is None:
-            return Estimate(output, _read_only(f), _read_only(numbers))
+            return Estimate(output, read_only(f), read_only(numbers))
         error = self._errors[population.year]
         return Estimate(output * error, f / error, numbers * error)
 
-    def status_errors(self) -> tuple[FloatArray, FloatArray] | None:
-        """Estimated over true stock size and F, in the assessment that each year is the last of."""
+    def errors(self) -> Errors | None:
         if self._errors is None:
             return None
-        return self._errors[self._lag :], 1 / self._errors[self._lag :]
+        return Errors(self._errors[self._lag :], 1 / self._errors[self._lag :])
 
 
-def _read_only(array: FloatArray) -> FloatArray:
-    view = np.asarray(array).view()
-    view.flags.writeable = False
-    return view
+class FromObservations:
+    """Runs the procedure's own estimator, which sees only the situation, and keeps its score."""
+
+    def __init__(self, procedure: ManagementProcedure, future: Future, reference: View) -> None:
+        self._procedure, self._reference, self._future = procedure, reference, future
+        shape = (future.horizon.years, future.replicates)
+        self._errors = Errors(np.ones(shape), np.ones(shape))
+        self._scored_years = 0
+        self.failed = np.zeros(shape, dtype=bool)
+        """Whether the latest assessment had failed, by year."""
+
+    def estimate(self, situation: Situation, population: Population) -> Estimate:
+        procedure = self._procedure
+        what = f'procedure "{procedure.name}", year {situation.year}: the estimator'
+        estimate = attempt(lambda: self._completed(situation), what, procedure.stops_on_error)
+        if estimate is None:
+            estimate = self._checked(Estimate(np.array([np.nan])), situation)
+        self.failed[population.year :] = ~estimate.converged
+        self._score(estimate, population)
+        return estimate
+
+    def _completed(self, situation: Situation) -> Estimate:
+        assert self._procedure.estimator is not None
+        answer: Any = self._procedure.estimator(situation)
+        return self._checked(
+            answer if isinstance(answer, Estimate) else Estimate(answer), situation
+        )
+
+    def _checked(self, given: Estimate, situation: Situation) -> Estimate:
+        """With every part filled in, and harmless values where it failed."""
+        replicates, reference = self._future.replicates, self._reference
+        output = one_per_replicate(given.spawning_output, replicates)
+        usable = np.isfinite(output) & (output >= 0) & np.ones(replicates, dtype=bool)
+        if given.converged is not None:
+            usable &= one_per_replicate(given.converged, replicates) > 0
+        output = np.where(usable, output, reference.unfished_output)
+        if given.fishing_mortality is None or given.numbers is None:
+            f, numbers = self._in_equilibrium(output, situation.observations.catch[-1].copy())
+        if given.fishing_mortality is not None:
+            f = one_per_replicate(given.fishing_mortality, replicates)
+        if given.numbers is not None:
+            numbers = np.asarray(given.numbers, dtype=float)
+            if numbers.shape != (len(reference.output), replicates):
+                raise InputError(
+                    f"its numbers have the shape {numbers.shape}, not (age, replicate)."
+                )
+        usable &= np.isfinite(f) & (f >= 0) & (np.isfinite(numbers) & (numbers >= 0)).all(axis=0)
+        numbers = np.ascontiguousarray(np.where(usable, numbers, 0.0))
+        return Estimate(output, np.where(usable, f, 0.0), numbers, usable)
+
+    def _in_equilibrium(self, output: FloatArray, catch: FloatArray) -> tuple[FloatArray, ...]:
+        at_age, each = self._reference.stock.at_age, self._reference.output
+        f, max_f = np.zeros(1), self._future.horizon.max_f
+        for _ in range(20):
+            alive = survivorship(at_age, f)
+            numbers = alive * ratio(output, spawning_output(at_age, f, alive, each))
+            taking = fishing_mortality_for(
+                at_age, catch, numbers, weight=at_age.catch_weight, guess=f, max_f=max_f
+            )
+            f = np.where(f > 0, (f + taking) / 2, taking)
+        return f, numbers
+
+    def _score(self, estimate: Estimate, population: Population) -> None:
+        """An error stands for the years since the last assessment, and until the next."""
+        year = population.year - self._procedure.data_lag
+        at_age, f, numbers = population.as_of(year)
+        true = spawning_output(at_age, f, numbers, self._reference.output), f
+        assert estimate.fishing_mortality is not None
+        assert estimate.converged is not None
+        estimated = estimate.spawning_output, estimate.fishing_mortality
+        for errors, above, below in zip(self._errors, estimated, true, strict=True):
+            later = errors[self._scored_years :]
+            np.copyto(later, ratio(above, below, 1.0), where=estimate.converged)
+        self._scored_years = max(year + 1, 0)
+
+    def errors(self) -> Errors:
+        return self._errors

@@ -1,17 +1,21 @@
-"""The closed loop: estimate, advise, fish, and let the stock answer."""
+"""The closed loop: observe, estimate, advise, fish, and let the stock answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from mse.arrays import FloatArray
+from mse.arrays import BoolArray, FloatArray
 from mse.management.advice import Adviser
-from mse.management.estimators import ErrorModel
+from mse.management.estimators import ErrorModel, FromObservations
 from mse.management.implementation import Fleet
+from mse.management.observations import Observer
 from mse.management.procedure import ManagementProcedure
 from mse.management.situation import Situation
 from mse.population.future import Future
 from mse.population.history import spr_under
+from mse.population.life_history import MID_YEAR
 from mse.population.projection import Paths, Population
 from mse.population.view import View
+from mse.population.world import World
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,58 +23,90 @@ class Outcome:
     """One procedure's projection. Series are shaped (year, replicate)."""
 
     paths: Paths
-    reference: View
     spr: FloatArray
     perceived_spr: FloatArray
     perceived_output: FloatArray
-    failures: FloatArray
-    catch_limit: FloatArray | None
+    rule_failed: BoolArray
     shortfall: FloatArray | None
+    """None under control by F."""
+    estimator_failed: BoolArray | None
+    """None, like the next, unless an estimator works from observations."""
+    estimation_error: FloatArray | None
 
 
 def project(procedure: ManagementProcedure, future: Future, paths: Paths) -> Outcome:
     """Run a procedure in every replicate's world, overwriting `paths`."""
-    world = future.world
-    knows_truth = procedure.measure == "truth"
-    reference = world.truth if knows_truth else world.model.perceived(procedure.measure)
-    population = Population(future, reference.output, paths, memory=procedure.data_lag)
-    estimator = ErrorModel(procedure, future, reference)
-    adviser = Adviser(procedure, reference, future.before(-1))
-    fleet = Fleet(procedure, future)
+    world, lag = future.world, procedure.data_lag
+    truth = regulated(world.truth, world, procedure)
+    reference = truth if procedure.measure == "truth" else reference_for(procedure, world)
+    population = Population(future, truth.stock.at_age, reference.output, paths, max(lag, 1))
+    observer = Observer(procedure.monitoring, future, lag) if procedure.monitoring else None
+    kind = ErrorModel if procedure.estimator is None else FromObservations
+    estimator = kind(procedure, future, reference)
+    adviser, fleet = Adviser(procedure, future, reference, paths), Fleet(procedure, future, paths)
+    needs_estimate, interval = _schedule(procedure, future)
+    memory: dict[str, Any] = {}
 
-    for year, calendar_year in enumerate(future.calendar):
-        if year % procedure.interval == 0:
-            data_year, estimate = calendar_year - procedure.data_lag, estimator.estimate(population)
-            adviser.advise(Situation(calendar_year, data_year, reference, adviser.advice, estimate))
-        population.advance(fleet.fishing(adviser.advice, year))
+    for year, date in enumerate(future.calendar):
+        if year % interval == 0:
+            data = observer.up_to(year - lag) if observer else None
+            situation = Situation(date, date - lag, reference, adviser.last_advice, memory, data)
+            estimate = None
+            if needs_estimate:
+                situation.estimate = estimate = estimator.estimate(situation, population)
+            adviser.assess(situation, year, estimate)
+        population.advance(fleet.fishing(adviser.advice_for(year), year))
+        if observer:
+            observer.record(year, population.as_of(year))
 
-    fleet.record_shortfall(population)
-    errors = estimator.status_errors()
-    spr = _spr(world.truth, future, paths.fishing_mortality, paths.tep_per_recruit)
-    if errors is None:
-        perceived_output = paths.measured
-        perceived_spr = _spr(reference, future, paths.fishing_mortality, paths.measured_per_recruit)
-    else:
-        perceived_output = paths.measured * errors[0]
-        perceived_spr = _spr(reference, future, paths.fishing_mortality * errors[1], None)
+    f, errors = paths.fishing_mortality, estimator.errors()
+    shares_rates = reference.stock.at_age.rates is truth.stock.at_age.rates and errors is None
     return Outcome(
-        paths,
-        reference,
-        spr,
-        perceived_spr,
-        perceived_output,
-        adviser.failures,
-        fleet.catch_limit,
-        fleet.shortfall,
+        paths=paths,
+        spr=_spr(truth, future, f, paths.tep_per_recruit),
+        perceived_spr=_spr(
+            reference,
+            future,
+            f if errors is None else f * errors.fishing_mortality,
+            paths.measured_per_recruit if shares_rates else None,
+        ),
+        perceived_output=paths.measured if errors is None else paths.measured * errors.output,
+        rule_failed=adviser.failed,
+        shortfall=fleet.shortfall(),
+        estimator_failed=estimator.failed,
+        estimation_error=errors.output if errors and procedure.estimator else None,
     )
 
 
+def reference_for(procedure: ManagementProcedure, world: World) -> View:
+    """The manager's view, who knows what the size limit does to fish of the believed sizes."""
+    return regulated(world.model.perceived(procedure.measure), world.model.believed, procedure)
+
+
+def regulated(view: View, world: World, procedure: ManagementProcedure) -> View:
+    if procedure.size_limit is None:
+        return view
+    at_age = procedure.size_limit.applied_to(view.stock.at_age, world.eggs.lengths_at(MID_YEAR))
+    return replace(view, stock=replace(view.stock, at_age=at_age))
+
+
+def _schedule(procedure: ManagementProcedure, future: Future) -> tuple[bool, int]:
+    """Whether advice needs an estimate, and how often it can change."""
+    rule = procedure.rule
+    if rule.uses == "estimate" or rule.advises != procedure.control or procedure.estimator:
+        return True, procedure.interval
+    is_fixed = rule.uses == "nothing" and procedure.buffer is None
+    return False, future.horizon.years if is_fixed else procedure.interval
+
+
 def _spr(view: View, future: Future, f: FloatArray, per_recruit: FloatArray | None) -> FloatArray:
-    """SPR by year. `per_recruit` is the static numerator, if the loop has already found it."""
+    """SPR by year. `per_recruit` is the static numerator, if the loop has already found it.
+
+    An episode of natural mortality is not fishing, and so is left out.
+    """
     is_static = view.standard.spr_type == "static"
-    if is_static and per_recruit is not None:
-        per_recruit /= view.unfished_per_recruit
+    if is_static and per_recruit is not None and future.added_mortality is None:
+        per_recruit *= 1 / view.unfished_per_recruit
         return per_recruit
-    years = ((view.stock.at_age, each) for each in f)
-    cohorts = None if is_static else future.cohorts
-    return spr_under(years, view.output, view.unfished_per_recruit, cohorts)
+    cohorts = None if is_static else future.cohorts_as_seen_by(view)
+    return spr_under(view.stock.at_age, f, view.output, view.unfished_per_recruit, cohorts)

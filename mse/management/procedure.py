@@ -1,13 +1,61 @@
 """A management procedure: a rule, and how it is informed and carried out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from statistics import NormalDist
+from typing import Any, Literal
+
+import numpy as np
 
 from mse.management.rules import Quantity, Rule
+from mse.management.situation import Situation
+from mse.population.selectivity import SizeLimit
 from mse.uncertainty.autocorrelation import LognormalError
 
 CatchBasis = Literal["removals", "landings"]
+SurveySelectivity = Literal["fishery", "mature", "flat"]
 _NO_ERROR = LognormalError()
+_LARGEST_SIGMA = 2.0
+
+
+@dataclass(frozen=True)
+class Survey:
+    error: LognormalError = _NO_ERROR
+    selectivity: SurveySelectivity | tuple[float, ...] = "fishery"
+    time: float = 0.5
+    age_samples: int = 0
+
+
+@dataclass(frozen=True)
+class Monitoring:
+    """The data that are collected each year."""
+
+    surveys: tuple[Survey, ...]
+    catch_error: LognormalError = _NO_ERROR
+    catch_age_samples: int = 0
+
+
+@dataclass(frozen=True)
+class PStarBuffer:
+    """ABC over OFL, for a chance `p_star` of overfishing when the OFL is lognormal."""
+
+    p_star: float
+    sigma: float = 0.5
+    sigma_growth: float = 0.0
+
+    def after(self, years: int) -> float:
+        """The buffer this many years after the first that an assessment advised on."""
+        sigma = min(self.sigma * (1 + self.sigma_growth * years), _LARGEST_SIGMA)
+        return float(np.exp(sigma * NormalDist().inv_cdf(self.p_star)))
+
+
+@dataclass(frozen=True)
+class ChangeLimit:
+    """The most that advice may move in a year, as shares of last year's. It leaves zero freely."""
+
+    up: float = np.inf
+    down: float = 1.0
+    holds_below_trigger: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,5 +68,13 @@ class ManagementProcedure:
     catch_basis: CatchBasis = "removals"
     interval: int = 1
     data_lag: int = 0
+    monitoring: Monitoring | None = None
+    estimator: Callable[[Situation], Any] | None = None
+    """Works from the observations. If None, the truth with `assessment_error` stands in."""
     assessment_error: LognormalError = _NO_ERROR
+    buffer: PStarBuffer | None = None
+    change_limit: ChangeLimit | None = None
+    size_limit: SizeLimit | None = None
     implementation_error: LognormalError = _NO_ERROR
+    stops_on_error: bool = True
+    """Whether an exception in a user's function ends the run, or counts as a failure."""

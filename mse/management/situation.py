@@ -1,33 +1,92 @@
-"""What a manager knows when advice is due."""
+"""What a manager knows when advice is due. Values are shaped (replicate,), or (1,) if shared."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from mse.arrays import FloatArray
+from mse.arrays import BoolArray, FloatArray, IntArray
+from mse.errors import InputError
 from mse.population.view import View
 
 
 @dataclass(frozen=True, slots=True)
+class SurveyData:
+    index: FloatArray
+    """Biomass that the survey can catch, with error, shaped (year, replicate)."""
+    proportions: FloatArray | None
+    """Sampled shares of its numbers, shaped (year, age, replicate); zeros if it caught nothing."""
+    age_samples: int
+    time: float
+    """When it is taken, as a fraction of the year."""
+    sd: float
+
+
+@dataclass(frozen=True, slots=True)
+class Observations:
+    """The data, from the first assessed year to the last year of data."""
+
+    years: IntArray
+    catch: FloatArray
+    """Landings and dead discards in weight, with error, shaped (year, replicate)."""
+    catch_proportions: FloatArray | None
+    """Sampled shares of its numbers, shaped (year, age, replicate); zeros if there was no catch."""
+    catch_age_samples: int
+    catch_sd: float
+    surveys: tuple[SurveyData, ...]
+
+    @property
+    def index(self) -> FloatArray:
+        """The first survey's index."""
+        return self.surveys[0].index
+
+
+@dataclass(frozen=True, slots=True)
 class Estimate:
-    """An assessment's account of its last year of data. Values are shaped (replicate,)."""
+    """An assessment's account of its last year of data.
+
+    An estimator may give spawning output alone. F and numbers are then those of a stock in
+    equilibrium with that output and that year's observed catch.
+    """
 
     spawning_output: FloatArray
     """On the procedure's measure."""
-    fishing_mortality: FloatArray
-    numbers: FloatArray
+    fishing_mortality: FloatArray | None = None
+    numbers: FloatArray | None = None
     """At the start of that year, shaped (age, replicate)."""
+    converged: BoolArray | None = None
+    """Where this is false, the last advice stands and a failure is counted."""
 
 
 @dataclass(slots=True)
 class Situation:
-    """All that a rule may use. Nothing in it is later than `data_year`."""
+    """All that a rule or an estimator may use. Nothing in it is later than `data_year`."""
 
     year: int
     """The first year that the advice applies to."""
     data_year: int
     reference: View
-    """Reference points on the procedure's measure."""
+    """Biology and reference points on the procedure's measure."""
     last_advice: FloatArray
-    estimate: Estimate
+    """The F or catch limit in force, before any P* buffer."""
+    memory: dict[str, Any]
+    """Yours to fill; it is kept from one assessment to the next."""
+    _observations: Observations | None = None
+    _estimate: Estimate | None = None
+
+    @property
+    def observations(self) -> Observations:
+        if self._observations is None:
+            raise InputError("there are no observations. Add a survey, such as { sd = 0.2 }.")
+        return self._observations
+
+    @property
+    def estimate(self) -> Estimate:
+        if self._estimate is None:
+            raise InputError("an estimator has no estimate to read. Use situation.observations.")
+        return self._estimate
+
+    @estimate.setter
+    def estimate(self, estimate: Estimate) -> None:
+        self._estimate = estimate
 
     @property
     def spawning_output(self) -> FloatArray:

@@ -33,7 +33,17 @@ class PerRecruit(NamedTuple):
 
 
 def _width(at_age: AtAge, *arrays: FloatArray) -> int:
-    return max(at_age.width, *(array.shape[-1] for array in arrays))
+    width = at_age.width
+    for array in arrays:
+        width = max(width, array.shape[-1])
+    return width
+
+
+def _fish(
+    at_age: AtAge, f: FloatArray, numbers: FloatArray, each: FloatArray, *out: FloatArray
+) -> None:
+    """The kernel, with one output at age in place of the four that a projection follows."""
+    kernels.fish_one_year(at_age.rates, f, numbers, each, each, each, each, 0, *out)
 
 
 def advance(
@@ -43,7 +53,7 @@ def advance(
     f = by_replicate(fishing_mortality)
     width = _width(at_age, f, numbers, output)
     totals, survivors = np.empty((kernels.TOTALS, width)), np.empty((len(numbers), width))
-    kernels.fish_one_year(at_age.rates, f, numbers, output, output, output, totals, survivors)
+    _fish(at_age, f, numbers, output, totals, survivors)
     return Year(
         survivors,
         totals[kernels.TEP],
@@ -57,7 +67,7 @@ def per_recruit(at_age: AtAge, fishing_mortality: ArrayLike, output: FloatArray)
     """Lifetime spawning output, catch and landings of one recruit under a constant F."""
     f = by_replicate(fishing_mortality)
     totals = np.empty((kernels.TOTALS, _width(at_age, f, output)))
-    kernels.fish_one_year(at_age.rates, f, _NO_ROWS, output, output, output, totals, _NO_ROWS)
+    _fish(at_age, f, _NO_ROWS, output, totals, _NO_ROWS)
     return PerRecruit(totals[kernels.TEP], totals[kernels.CATCH], totals[kernels.LANDINGS])
 
 
@@ -66,7 +76,7 @@ def survivorship(at_age: AtAge, fishing_mortality: ArrayLike) -> FloatArray:
     f, unused = by_replicate(fishing_mortality), at_age.weight
     width = _width(at_age, f)
     totals, alive = np.empty((kernels.TOTALS, width)), np.empty((len(unused), width))
-    kernels.fish_one_year(at_age.rates, f, _NO_ROWS, unused, unused, unused, totals, alive)
+    _fish(at_age, f, _NO_ROWS, unused, totals, alive)
     return alive
 
 
@@ -88,6 +98,28 @@ def spawning_output_by_age(
     by_age = np.empty((len(numbers), _width(at_age, f, numbers, output)))
     kernels.spawn(at_age.rates, f, numbers, output, np.empty(by_age.shape[1]), by_age)
     return by_age
+
+
+def alive_at(
+    time: float, at_age: AtAge, fishing_mortality: ArrayLike, numbers: FloatArray
+) -> FloatArray:
+    """Numbers at age once this fraction of the year has passed."""
+    f, rates = by_replicate(fishing_mortality), at_age.rates
+    rates = rates._replace(
+        natural_before_spawning=time * rates.natural_mortality,
+        selectivity_before_spawning=time * rates.selectivity,
+        spawns_at_new_year=False,
+    )
+    alive = np.empty((len(numbers), _width(at_age, f, numbers)))
+    kernels.spawn(rates, f, numbers, np.ones((len(numbers), 1)), np.empty(alive.shape[1]), alive)
+    return alive
+
+
+def catch_at_age(at_age: AtAge, fishing_mortality: ArrayLike, numbers: FloatArray) -> FloatArray:
+    """Numbers that the fishery kills in a year: its share of all deaths."""
+    fished = by_replicate(fishing_mortality) * at_age.selectivity
+    deaths = numbers - alive_at(1.0, at_age, fishing_mortality, numbers)
+    return deaths * fished / (fished + at_age.natural_mortality)
 
 
 def fishing_mortality_for(

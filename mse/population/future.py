@@ -8,7 +8,9 @@ import numpy as np
 
 from mse.arrays import FloatArray, IntArray, ratio
 from mse.population.dynamics import survivorship
+from mse.population.environment import past_deviations, resampled
 from mse.population.stock import AtAge, Stock
+from mse.population.view import View
 from mse.population.world import World
 from mse.uncertainty.autocorrelation import ErrorSeries
 
@@ -23,6 +25,21 @@ class Horizon:
     start_f: float = 0.0
     max_f: float = 10.0
     """The most F that a catch limit can call for."""
+    short_years: int = 5
+    middle_years: int = 10
+    old_age: int = 0
+    has_discards: bool = False
+    """Under any procedure, so that landings are worth storing beside the catch."""
+
+    @property
+    def windows(self) -> dict[str, slice]:
+        """The years that metrics cover. In a short projection they overlap."""
+        middle = min(self.short_years, self.years - 1)
+        return {
+            "short": slice(0, min(self.short_years, self.years)),
+            "middle": slice(middle, min(middle + self.middle_years, self.years)),
+            "long": slice(self.years - self.summary_years, self.years),
+        }
 
     def calendar(self, stock: Stock) -> IntArray:
         history = stock.history
@@ -55,16 +72,49 @@ class Future:
 
     @cached_property
     def recruitment_multipliers(self) -> FloatArray:
-        deviations = self.world.model.recruitment_deviations
-        return self.errors.multipliers("recruitment deviations", deviations, self.horizon.years)
+        nature, streams, years = (
+            self.world.model.environment,
+            self.errors.streams,
+            self.horizon.years,
+        )
+        if nature.resample_years is None:
+            multipliers = self.errors.multipliers(
+                "recruitment deviations", nature.deviations, years
+            )
+        else:
+            past = past_deviations(self.world.truth, *nature.resample_years)
+            multipliers = resampled(past, streams, years)
+        if nature.regime is None:
+            return multipliers
+        return multipliers * nature.regime.multipliers(streams, years)
 
     @cached_property
-    def cohorts(self) -> FloatArray:
+    def added_mortality(self) -> FloatArray | None:
+        """From episodes, shaped (year, replicate)."""
+        episodes = self.world.model.environment.episodes
+        return (
+            episodes.added_mortality(self.errors.streams, self.horizon.years) if episodes else None
+        )
+
+    def in_year(self, at_age: AtAge, year: int) -> AtAge:
+        """These rates with that year's episodes."""
+        episodes = self.world.model.environment.episodes
+        if episodes is None or self.added_mortality is None:
+            return at_age
+        added = episodes.strikes(self.world.stock.ages) * self.added_mortality[year]
+        return at_age.changed(natural_mortality=at_age.natural_mortality + added)
+
+    @property
+    def assessed_years(self) -> int:
+        """How many years of data there are at the start; ten, for a start in equilibrium."""
+        history = self.world.stock.history
+        return len(history.years) if history and self.horizon.start == "current" else 10
+
+    def cohorts_as_seen_by(self, view: View) -> FloatArray:
         """Survivors per recruit at the start, from which transitional SPR carries on."""
-        past = self.world.truth.past
-        if self.horizon.start == "current" and past is not None:
-            return past.cohorts
-        return survivorship(self.world.stock.at_age, self.horizon.start_f)
+        if self.horizon.start == "current" and view.past is not None:
+            return view.past.cohorts
+        return survivorship(view.stock.at_age, self.horizon.start_f)
 
     @cached_property
     def numbers(self) -> FloatArray:
@@ -72,7 +122,7 @@ class Future:
         truth = self.world.truth
         if self.horizon.start == "current" and truth.past is not None:
             return truth.past.numbers[-1]
-        return self.cohorts * truth.equilibrium(self.horizon.start_f).recruits
+        return self.cohorts_as_seen_by(truth) * truth.equilibrium(self.horizon.start_f).recruits
 
     def before(self, year: int) -> FishedYear:
         """A year before the projection. The first assessed year stands for any before it."""

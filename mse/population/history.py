@@ -1,6 +1,6 @@
 """Spawning output and SPR through a run of years."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -81,14 +81,15 @@ def _numbers(
 
 
 def spr_under(
-    years: Iterable[tuple[AtAge, FloatArray]],
+    at_age: AtAge,
+    f_by_year: FloatArray,
     output: FloatArray,
     unfished_per_recruit: FloatArray,
     cohorts: FloatArray | None,
 ) -> FloatArray:
-    """SPR by year for a series of rates and F: transitional from `cohorts`, else static."""
+    """SPR by year for a series of F: transitional from `cohorts`, else static."""
     produced = []
-    for at_age, f in years:
+    for f in f_by_year:
         if cohorts is None:
             produced.append(per_recruit(at_age, f, output).output)
         else:

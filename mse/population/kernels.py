@@ -24,7 +24,7 @@ from mse.lanes import (
 
 # Rows of a year's totals. The first three follow the three outputs given to `fish_one_year`.
 TEP, SSB, MEASURED, TEP_PER_RECRUIT, MEASURED_PER_RECRUIT, CATCH, LANDINGS = range(7)
-TOTALS = 7
+FEMALES, OLD_FEMALES, TOTALS = range(7, 10)
 
 _TINY = 1e-100
 # Halley's method cubes the error, so after a step this small the catch is exact to about 1e-12.
@@ -65,6 +65,8 @@ def fish_one_year(
     eggs: FloatArray,
     biomass: FloatArray,
     measured: FloatArray,
+    females: FloatArray,
+    first_old: int,
     totals: FloatArray,
     numbers_out: FloatArray,
 ) -> None:
@@ -78,7 +80,7 @@ def fish_one_year(
     for start in range(0, totals.shape[1], WIDTH):
         f = load(fishing_mortality, 0, start)
         tep = ssb = seen = tep_per_recruit = seen_per_recruit = full(0.0)
-        catch = landings = survivors = full(0.0)
+        catch = landings = survivors = young_females = old_females = full(0.0)
         survivorship = full(1.0)
         for age in range(last + 1):
             selectivity = load(rates.selectivity, age, start)
@@ -97,6 +99,10 @@ def fish_one_year(
             seen += spawners * measure
             tep_per_recruit += spawners_per_recruit * egg
             seen_per_recruit += spawners_per_recruit * measure
+            if age < first_old:
+                young_females += spawners * load(females, age, start)
+            else:
+                old_females += spawners * load(females, age, start)
 
             caught = alive * selectivity * ((1.0 - survival) / z)  # Baranov, per unit of F
             catch += caught * load(rates.catch_weight, age, start)
@@ -115,6 +121,8 @@ def fish_one_year(
         store(totals, MEASURED_PER_RECRUIT, start, seen_per_recruit)
         store(totals, CATCH, start, f * catch)
         store(totals, LANDINGS, start, f * landings)
+        store(totals, FEMALES, start, young_females + old_females)
+        store(totals, OLD_FEMALES, start, old_females)
 
 
 @kernel

@@ -8,6 +8,7 @@ from mse.arrays import FloatArray
 from mse.population import kernels, measures
 from mse.population.dynamics import spawning_output
 from mse.population.future import FishedYear, Future
+from mse.population.stock import AtAge
 
 Fishing = Callable[["Population"], FloatArray]
 """Gives this year's F, shaped (replicate,), for the population as it stands."""
@@ -30,22 +31,29 @@ class Paths:
         self.measured_per_recruit = self.totals[:, kernels.MEASURED_PER_RECRUIT]
         self.catch = self.totals[:, kernels.CATCH]
         self.landings = self.totals[:, kernels.LANDINGS]
-        self.fishing_mortality = np.empty((years, replicates))
-        self.recruits = np.empty((years, replicates))
+        self.females = self.totals[:, kernels.FEMALES]
+        self.old_females = self.totals[:, kernels.OLD_FEMALES]
+        self.fishing_mortality, self.recruits = np.empty((2, years, replicates))
+        self.ofl, self.abc, self.catch_limit = np.empty((3, years, replicates))
 
 
 class Population:
     """Numbers at age in every replicate. `measured` is output at age on the manager's measure."""
 
-    def __init__(self, future: Future, measured: FloatArray, paths: Paths, memory: int) -> None:
+    def __init__(
+        self, future: Future, at_age: AtAge, measured: FloatArray, paths: Paths, memory: int
+    ) -> None:
         self.future, self.paths = future, paths
         self.truth = future.world.truth
-        self.at_age = future.world.stock.at_age
+        self._usual, self.at_age = at_age, future.in_year(at_age, 0)
         self.year = 0
         self.numbers = future.numbers + np.zeros(future.replicates)
         self.last_f = future.before(-1).fishing_mortality
-        self._outputs = self.truth.output, measures.ssb(self.at_age), measured
         self._first_age = int(future.world.stock.ages[0])
+        females = at_age.proportion_female * at_age.maturity
+        first_old = future.horizon.old_age - self._first_age
+        self._outputs = self.truth.output, measures.ssb(at_age), measured, females, first_old
+        self._expected = self.truth.curve.on_output(self.truth.unfished_output, future.replicates)
         self._memory = memory
         self._fished: dict[int, FishedYear] = {}
         self._recruit()
@@ -53,7 +61,7 @@ class Population:
     def as_of(self, year: int) -> FishedYear:
         """A recent year. In the current one F is not yet known, so last year's stands in."""
         if year == self.year:
-            return FishedYear(self.at_age, self.last_f, self.numbers)
+            return FishedYear(self._usual, self.last_f, self.numbers)
         return self._fished[year] if year >= 0 else self.future.before(year)
 
     def advance(self, fishing: Fishing) -> None:
@@ -70,6 +78,7 @@ class Population:
         self._fished.pop(year - self._memory, None)
         self.year, self.numbers, self.last_f = year + 1, survivors, f
         if self.year < len(paths.totals):
+            self.at_age = self.future.in_year(self._usual, self.year)
             self._recruit()
 
     def _recruit(self) -> None:
@@ -77,9 +86,6 @@ class Population:
         spawned = self.year - max(self._first_age, 1)
         tep = self.paths.tep[spawned] if spawned >= 0 else self.future.tep_before(spawned)
         self.numbers[0] = self._recruits_from(tep) if self._first_age else self._expected(tep)
-
-    def _expected(self, tep: FloatArray) -> FloatArray:
-        return self.truth.curve.recruits(tep / self.truth.unfished_output)
 
     def _recruits_from(self, tep: FloatArray) -> FloatArray:
         return self._expected(tep) * self.future.recruitment_multipliers[self.year]

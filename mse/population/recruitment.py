@@ -4,6 +4,7 @@ Depletion is spawning output over its unfished equilibrium. Holding steepness an
 recruitment fixed while unfished output per recruit follows each draw then needs no more code.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from mse.arrays import FloatArray, Values, ratio
 from mse.uncertainty.parameters import POSITIVE, Parameter, Parameters
+
+Recruits = Callable[[FloatArray], FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,15 @@ class Curve:
         return cls(**values)
 
     def recruits(self, depletion: FloatArray) -> FloatArray:
-        return self.unfished_recruits * np.ones_like(depletion)
+        return self.on_output(np.ones(1), 1)(depletion)
+
+    def on_output(self, unfished: FloatArray, width: int) -> Recruits:
+        """Recruits as a function of spawning output, for a loop to call every year.
+
+        Its constants are worked out once, and as `width` copies, which numpy takes fastest.
+        """
+        recruits = self.unfished_recruits + np.zeros(width)
+        return lambda output: recruits + 0 * output
 
     def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
         """Recruits where the curve meets the replacement line; zero if the stock collapses."""
@@ -41,11 +52,12 @@ class BevertonHolt(Curve):
     }
     steepness: FloatArray
 
-    def recruits(self, depletion: FloatArray) -> FloatArray:
-        h = self.steepness
+    def on_output(self, unfished: FloatArray, width: int) -> Recruits:
+        h = self.steepness + np.zeros(width)
+        most = 4 * h * self.unfished_recruits / (5 * h - 1)
         # The tiny term keeps steepness 1 defined for an empty stock.
-        below = (1 - h + 1e-300) + (5 * h - 1) * depletion
-        return 4 * h * self.unfished_recruits * depletion / below
+        half_saturation = unfished * (1 - h) / (5 * h - 1) + 1e-300
+        return lambda output: most * output / (half_saturation + output)
 
     def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
         h = self.steepness
@@ -63,9 +75,11 @@ class Ricker(Curve):
     }
     steepness: FloatArray
 
-    def recruits(self, depletion: FloatArray) -> FloatArray:
-        compensation = 1.25 * np.log(5 * self.steepness)
-        return self.unfished_recruits * depletion * np.exp(compensation * (1 - depletion))
+    def on_output(self, unfished: FloatArray, width: int) -> Recruits:
+        compensation = 1.25 * np.log(5 * self.steepness) + np.zeros(width)
+        slope = self.unfished_recruits * np.exp(compensation) / unfished
+        decay = -compensation / unfished
+        return lambda output: slope * output * np.exp(decay * output)
 
     def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
         compensation = 1.25 * np.log(5 * self.steepness)
@@ -85,8 +99,10 @@ class HockeyStick(Curve):
         slope = values["slope"]
         return cls(slope * values["breakpoint"], 1 / (slope * unfished_per_recruit))
 
-    def recruits(self, depletion: FloatArray) -> FloatArray:
-        return self.unfished_recruits * np.minimum(depletion / self.breakpoint_depletion, 1)
+    def on_output(self, unfished: FloatArray, width: int) -> Recruits:
+        most = self.unfished_recruits + np.zeros(width)
+        slope = most / (self.breakpoint_depletion * unfished)
+        return lambda output: np.minimum(slope * output, most)
 
     def equilibrium_recruits(self, spr: FloatArray | float) -> FloatArray:
         return self.unfished_recruits * (spr >= self.breakpoint_depletion)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mse.arrays import FloatArray
+from mse.arrays import FloatArray, sum_rows
 from mse.population.dynamics import per_recruit
 from mse.population.history import OutputAtAge, Past, SprType, replay
 from mse.population.recruitment import Curve
@@ -62,7 +62,7 @@ class View:
             self._f_at_spr[spr] = f_at_spr(self.stock.at_age, self.output, spr)
         return self._f_at_spr[spr]
 
-    def output_at_spr(self, spr: float) -> FloatArray:
+    def output_at_spr(self, spr: FloatArray | float) -> FloatArray:
         """Equilibrium spawning output when SPR is held there."""
         return self.curve.equilibrium_recruits(spr) * spr * self.unfished_per_recruit
 
@@ -77,13 +77,30 @@ class View:
     @cached_property
     def reference_output(self) -> FloatArray:
         """The equilibrium output of which limits and triggers are fractions."""
-        if self.standard.limit_basis == "unfished":
-            return self.unfished_output
-        at_target = self.output_at_spr(self.standard.spr_target)
-        if self.standard.limit_basis == "msy":
-            # The SPR target is the usual proxy for a draw that has no MSY.
-            return np.where(np.isnan(self.msy.output), at_target, self.msy.output)
-        return at_target
+        is_unfished = self.standard.limit_basis == "unfished"
+        return self.unfished_output if is_unfished else self.target_output
+
+    @cached_property
+    def target_spr(self) -> FloatArray:
+        """SPR at MSY if limits are based on that, else the target: the Kobe matrix's F line."""
+        target = np.array([self.standard.spr_target])
+        if self.standard.limit_basis != "msy":
+            return target
+        # The SPR target is the usual proxy for a draw that has no MSY.
+        return np.where(np.isnan(self.msy.spr), target, self.msy.spr)
+
+    @cached_property
+    def target_output(self) -> FloatArray:
+        """Equilibrium output at `target_spr`: the Kobe matrix's stock line, and a rebuilt stock."""
+        return self.output_at_spr(self.target_spr)
+
+    @cached_property
+    def mean_recruits(self) -> FloatArray:
+        """Over the assessed years, or the unfished level where numbers were not assessed."""
+        history = self.stock.history
+        if history is None or history.numbers is None:
+            return self.curve.unfished_recruits
+        return sum_rows(history.numbers[: len(history.years), 0]) / len(history.years)
 
     @cached_property
     def limit(self) -> FloatArray:

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from mse.arrays import FloatArray, Values
+from mse.arrays import FloatArray, Values, by_replicate
 from mse.biology.eggs import Eggs, Females, Reproduction
 from mse.biology.lengths import Lengths
 from mse.errors import located
 from mse.population import measures
 from mse.population.dynamics import per_recruit
+from mse.population.environment import Environment
 from mse.population.history import OutputAtAge
+from mse.population.life_history import LifeHistory
 from mse.population.recruitment import Curve
 from mse.population.stock import AtAge, Stock
 from mse.population.view import Standard, View
-from mse.uncertainty.autocorrelation import LognormalError
 from mse.uncertainty.regions import Estimated
 from mse.uncertainty.streams import Streams
 from mse.units import total_unit
@@ -27,16 +28,32 @@ from mse.units import total_unit
 class OperatingModel:
     """What is known about a stock, and how much of it is in doubt."""
 
-    stock: Stock
+    assessed: Stock
+    """The stock as it was read, before the model tables change it."""
     reproduction: Reproduction
+    life_history: LifeHistory
     recruitment: Estimated[type[Curve]]
-    recruitment_deviations: LognormalError
+    environment: Environment
     standard: Standard
+    assessed_recruitment: tuple[str, ...] = ()
+    """Recruitment parameters that come from the assessment, and so follow its draws."""
+    manager: "OperatingModel | None" = None
+    """What the manager believes, if this model is an alternative to it."""
     _views: dict[str, View] = field(default_factory=dict, init=False, repr=False)
 
     @property
+    def stock(self) -> Stock:
+        """At the point estimate."""
+        return self.best_estimate.stock
+
+    @property
     def tables(self) -> dict[str, Estimated[Any]]:
-        return {**self.reproduction.tables, "recruitment": self.recruitment}
+        others = {
+            "natural_mortality": self.life_history.natural_mortality,
+            "selectivity": self.life_history.selectivity,
+            "recruitment": self.recruitment,
+        }
+        return self.reproduction.tables | {name: each for name, each in others.items() if each}
 
     def draw(self, streams: Streams) -> "World":
         """One possible world for each replicate."""
@@ -46,14 +63,22 @@ class OperatingModel:
                 draws[name] = table.draw(streams, name)
         values = {name: drawn.values for name, drawn in draws.items()}
         redraws = {name: drawn.redraws for name, drawn in draws.items()}
-        return World(self, self.stock, values, redraws)
+        doubt = self.assessed.doubt
+        return World(self, self.assessed if doubt is None else doubt.draw(streams), values, redraws)
 
     @cached_property
     def best_estimate(self) -> "World":
-        return World(self, self.stock, {name: table.best for name, table in self.tables.items()})
+        return World(self, self.assessed, {name: each.best for name, each in self.tables.items()})
+
+    @property
+    def believed(self) -> "World":
+        """The world as the manager has it: the same point estimate, whatever the truth."""
+        return (self.manager or self).best_estimate
 
     def perceived(self, measure: str) -> View:
-        """The stock as a manager sees it on a measure: at the point estimate, in every world."""
+        """The stock as the manager sees it on a measure."""
+        if self.manager is not None:
+            return self.manager.perceived(measure)
         best = self.best_estimate.truth
         if measure in ("best_estimate", "truth"):
             return best
@@ -68,7 +93,7 @@ class OperatingModel:
 
     def unit_of(self, measure: str) -> str:
         """The unit of total spawning output on a measure."""
-        stock, models = self.stock, self.reproduction
+        stock, models = self.assessed, self.reproduction
         if measure.startswith("ssb"):
             return stock.units.biomass
         if measure == "assessment":
@@ -88,18 +113,23 @@ class World:
     """One set of parameter values for each replicate, and the truth that follows from them."""
 
     model: OperatingModel
-    stock: Stock
+    assessed: Stock
     values: Mapping[str, Values]
     redraws: Mapping[str, FloatArray] = field(default_factory=dict)
 
     @cached_property
+    def stock(self) -> Stock:
+        best = self.model.best_estimate
+        return self.model.life_history.applied_to(self.assessed, self.eggs, best.eggs)
+
+    @cached_property
     def eggs(self) -> Eggs:
-        at_age, lengths = self.model.stock.at_age, None
+        at_age, lengths = self.model.assessed.at_age, None
         if at_age.length is not None:
             cv = np.zeros_like(at_age.length) if at_age.length_cv is None else at_age.length_cv
             lengths = Lengths(at_age.length[:, None], cv)
         spawn_time = float(at_age.spawn_time.mean())
-        return Eggs(self.model.reproduction, self.values, self.stock.ages, spawn_time, lengths)
+        return Eggs(self.model.reproduction, self.values, self.assessed.ages, spawn_time, lengths)
 
     def true_output(self, at_age: AtAge) -> FloatArray:
         if self.model.reproduction.spawning is None:
@@ -116,14 +146,22 @@ class World:
 
     def _females(self, at_age: AtAge) -> Females:
         batch = at_age.weight if at_age.batch_fecundity is None else at_age.batch_fecundity
-        grams = self.stock.units.grams_per_weight
+        grams = self.assessed.units.grams_per_weight
         weight = None if grams is None else grams * at_age.weight
         return Females(at_age.proportion_female, at_age.maturity, batch, weight)
 
     @cached_property
     def truth(self) -> View:
-        best = self.model.best_estimate
+        model, values = self.model, dict(self.values["recruitment"])
+        if self.assessed.recruitment is not None:
+            estimates = self.assessed.recruitment.estimates
+            values.update({key: by_replicate(estimates[key]) for key in model.assessed_recruitment})
+        best = model.best_estimate
         at_age = best.stock.at_age
-        unfished_per_recruit = per_recruit(at_age, 0.0, best.true_output(at_age)).output
-        curve = self.model.recruitment.model.of(self.values["recruitment"], unfished_per_recruit)
-        return View(self.stock, self.true_output, curve, self.model.standard)
+        unfished = per_recruit(at_age, 0.0, best.true_output(at_age)).output
+        curve = model.recruitment.model.of(values, unfished)
+        return View(self.stock, self.true_output, curve, model.standard)
+
+    def view_on(self, measure: str) -> View:
+        """What a manager who uses this measure takes the stock to be."""
+        return self.truth if measure == "truth" else self.model.perceived(measure)

@@ -6,7 +6,7 @@ from mse.report.wording import RISKS, amount, listed, percent, probability, year
 
 
 def meets_standard(result: xr.DataTree) -> xr.DataArray:
-    return result.dataset[result.attrs["risk_metric"]] <= result.attrs["risk_at_most"]
+    return result.dataset["meets_standard"] == 1
 
 
 def summary_period(result: xr.DataTree) -> str:

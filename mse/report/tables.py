@@ -65,7 +65,6 @@ def summary_csv(result: xr.DataTree) -> str:
         metrics = result.to_dataset()
         names = [name for name, each in metrics.items() if each.dims == ("procedure",)]
         frame = metrics[names].to_dataframe()
-        frame["meets_standard"] = meets_standard(result).values
         frame["catch_unit"] = metrics["mean_catch"].attrs["units"]
     elif "history" in result.children:
         history = result["history"].to_dataset().reset_coords(drop=True)

@@ -27,6 +27,8 @@ def tally_draws(tally: Tally, world: World) -> None:
             "msy": truth.msy.landings,
             "tep_msy": truth.msy.output,
             "tep_unfished": truth.unfished_output,
+            "tep_target": truth.target_output,
+            "spr_at_target": truth.target_spr,
             "tep_limit": truth.limit,
         }
         for name, values in points.items():
@@ -44,7 +46,7 @@ def tally_history(tally: Tally, world: World, measures: Sequence[str]) -> None:
     truth = status(world.truth, past.spr, past.output)
     by_measure = []
     for measure in measures:
-        view = world.truth if measure == "truth" else world.model.perceived(measure)
+        view = world.view_on(measure)
         assert view.past is not None
         called = status(view, view.past.spr, view.past.output)
         by_measure.append(tally.blank())

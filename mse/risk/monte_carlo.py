@@ -33,6 +33,28 @@ def mean_share(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> S
     return _never_certain(*mean(total, squares, replicates), replicates)
 
 
+def paired_differences(means: FloatArray, products: FloatArray, replicates: int) -> Summary:
+    """Each mean minus each other. They come from the same worlds, so shared noise cancels."""
+    own = np.diag(products)
+    differences = means[:, None] - means
+    return Summary(
+        differences,
+        mean(
+            differences * replicates, own[:, None] + own - 2 * products, replicates
+        ).standard_error,
+    )
+
+
+def within_and_between(
+    group_totals: FloatArray, squares: FloatArray, counts: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """A variance in two parts, from totals shaped (group, ...) and all groups' sum of squares."""
+    replicates, sizes = counts.sum(), counts.reshape(-1, *[1] * squares.ndim)
+    explained = ratio(group_totals**2, sizes).sum(axis=0) / replicates
+    between = explained - (group_totals.sum(axis=0) / replicates) ** 2
+    return np.maximum(squares / replicates - explained, 0), np.maximum(between, 0)
+
+
 def _never_certain(share: FloatArray, error: FloatArray, trials: ArrayLike) -> Summary:
     """With no events, or nothing else, 1.645 errors reach the exact one-sided 95% bound."""
     bound = -np.expm1(ratio(np.log(0.05), trials, np.nan))

@@ -1,39 +1,117 @@
-"""The tally of one procedure's projection."""
+"""The tally of every procedure's projection."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from mse.arrays import ratio
-from mse.management.loop import Outcome
+from mse.arrays import BoolArray, FloatArray, ratio
+from mse.management.loop import Outcome, project
+from mse.management.procedure import ManagementProcedure
 from mse.population.future import Future
-from mse.risk.status import share_of_years, status, tally_calls
+from mse.population.projection import Paths
+from mse.risk.rebuilding import tally_rebuilding_limits, tally_rebuilt
+from mse.risk.status import Unhealthy, is_below, share_of_years, status, tally_calls
 from mse.risk.tally import Tally
 
+QUADRANTS = ("healthy", "overfishing", "overfished", "overfished_and_overfishing")
+PAIRED = ("prob1", "prob2", "prob_overfishing", "mean_catch", "catch_variability")
+"""The metrics whose differences between procedures get paired errors."""
 
-def tally_outcome(tally: Tally, future: Future, outcome: Outcome) -> None:
-    paths, window = outcome.paths, slice(-future.horizon.summary_years, None)
-    truth = status(future.world.truth, outcome.spr, paths.tep)
-    called = status(outcome.reference, outcome.perceived_spr, outcome.perceived_output)
-    tally_calls(tally, "projection", truth, called, window)
 
-    below_limit = share_of_years(truth.stock_size[window])
-    tally.average("/prob1", below_limit)
-    tally.count("/prob2", below_limit > 0)
-    tally.average("/prob_overfishing", share_of_years(truth.spr[window]))
-    tally.count("/prob_rule_failure", outcome.failures > 0)
-    tally.average("/mean_rule_failures", outcome.failures)
+def tally_procedures(
+    tally: Tally, future: Future, procedures: Sequence[ManagementProcedure], rebuilds: bool
+) -> None:
+    paths = Paths(future.horizon.years, future.replicates)
+    tallies, paired = [tally.blank() for _ in procedures], []
+    for procedure, own in zip(procedures, tallies, strict=True):
+        outcome = project(procedure, future, paths)
+        long_run = _tally_outcome(own, future, procedure, outcome)
+        paired.append([long_run[name] for name in PAIRED])
+        if rebuilds:
+            tally_rebuilt(own, "rebuilding/rebuilt", future, paths)
+        if own.kept:
+            _keep_paths(own, future, outcome)
+    tally.include(tallies)
+    for name, values in zip(PAIRED, np.array(paired, dtype=float).swapaxes(0, 1), strict=True):
+        tally.multiply(f"products/{name}", np.ascontiguousarray(values))
+    if rebuilds:
+        tally_rebuilding_limits(tally, future, paths)
 
-    catch = paths.catch[window]
-    mean_catch = catch.mean(axis=0)
-    change = np.abs(np.diff(catch, axis=0)).sum(axis=0) / max(len(catch) - 1, 1)
-    tally.average("/mean_catch", mean_catch)
-    tally.average("/catch_variability", ratio(change, mean_catch))
-    tally.average("/mean_landings", paths.landings[window].mean(axis=0))
-    tally.average("/mean_spr", outcome.spr[window].mean(axis=0))
-    shortfall = outcome.shortfall
-    fell_short = np.zeros(1) if shortfall is None else share_of_years(shortfall[window] > 0)
-    tally.average("/prob_shortfall", fell_short)
-    if tally.kept:
-        _keep_paths(tally, future, outcome)
+
+def _tally_outcome(
+    tally: Tally, future: Future, procedure: ManagementProcedure, outcome: Outcome
+) -> dict[str, FloatArray]:
+    """Gives back each replicate's metrics over the long window."""
+    world, paths, windows = future.world, outcome.paths, future.horizon.windows
+    truth = status(world.truth, outcome.spr, paths.tep)
+    view = world.view_on(procedure.measure)
+    called = status(view, outcome.perceived_spr, outcome.perceived_output)
+    tally_calls(tally, "projection", truth, called, windows["long"])
+    is_green = _tally_kobe(tally, future, outcome, truth)
+    _tally_failures(tally, outcome)
+
+    by_window = []
+    for window in windows.values():
+        by_window.append(own := tally.blank())
+        metrics = _metrics(outcome, truth, is_green, window)
+        for name, values in metrics.items():
+            (own.count if name == "prob2" else own.average)(f"windows/{name}", values)
+    tally.include(by_window)
+    return metrics
+
+
+def _metrics(
+    outcome: Outcome, truth: Unhealthy, is_green: BoolArray, window: slice
+) -> dict[str, np.ndarray]:
+    """Each replicate's performance over a window of years."""
+    paths, shortfall = outcome.paths, outcome.shortfall
+    below_limit, catch = share_of_years(truth.stock_size[window]), paths.catch[window]
+    mean_catch, changes = _mean(catch), np.diff(catch, axis=0)
+    change = _mean(np.abs(changes, out=changes)) if len(changes) else 0.0
+    return {
+        "prob1": below_limit,
+        "prob2": below_limit > 0,
+        "prob_overfishing": share_of_years(truth.spr[window]),
+        "prob_kobe_green": share_of_years(is_green[window]),
+        "prob_closure": share_of_years(paths.fishing_mortality[window] == 0),
+        "prob_shortfall": np.zeros(1)
+        if shortfall is None
+        else share_of_years(shortfall[window] > 0),
+        "mean_catch": mean_catch,
+        "mean_landings": _mean(paths.landings[window]),
+        "catch_variability": ratio(change, mean_catch),
+        "mean_spr": _mean(outcome.spr[window]),
+        "old_female_share": ratio(_mean(paths.old_females[window]), _mean(paths.females[window])),
+    }
+
+
+def _mean(years: FloatArray) -> FloatArray:
+    return np.add.reduce(years, axis=0) / len(years)
+
+
+def _tally_kobe(tally: Tally, future: Future, outcome: Outcome, truth: Unhealthy) -> BoolArray:
+    """Count the four joint states by year; gives back the healthy one."""
+    view = future.world.truth
+    at_msy = view.standard.limit_basis == "msy"
+    overfishing = is_below(outcome.spr, view.target_spr) if at_msy else truth.spr
+    overfished = is_below(outcome.paths.tep, view.target_output)
+    both, is_green = overfishing & overfished, ~(overfishing | overfished)
+    states = np.array([is_green, overfishing ^ both, overfished ^ both, both])
+    tally.count("projection/kobe", states)
+    return is_green
+
+
+def _tally_failures(tally: Tally, outcome: Outcome) -> None:
+    failed, broke = outcome.rule_failed, outcome.estimator_failed
+    tally.count("projection/rule_failure", failed)
+    tally.count("/prob_rule_failure", failed.any(axis=0))
+    tally.average("/mean_rule_failures", failed.sum(axis=0))
+    tally.count(
+        "/prob_estimator_failure", np.zeros(1, bool) if broke is None else broke.any(axis=0)
+    )
+    if broke is not None and outcome.estimation_error is not None:
+        tally.count("advice/estimator_failure", broke)
+        tally.average("advice/mean_estimation_error", outcome.estimation_error - 1)
 
 
 def _keep_paths(tally: Tally, future: Future, outcome: Outcome) -> None:
@@ -41,9 +119,12 @@ def _keep_paths(tally: Tally, future: Future, outcome: Outcome) -> None:
     for name in ("tep", "ssb", "catch", "fishing_mortality", "recruits"):
         tally.keep(f"projection/{name}", getattr(paths, name))
     tally.keep("projection/spr", outcome.spr)
-    if future.world.model.stock.at_age.has_discards:
+    if future.horizon.has_discards:
         tally.keep("projection/landings", paths.landings)
-        tally.keep("projection/dead_discards", paths.catch - paths.landings)
-    if outcome.catch_limit is not None and outcome.shortfall is not None:
-        tally.keep("advice/catch_limit", outcome.catch_limit)
+        tally.keep("projection/dead_discards", np.maximum(paths.catch - paths.landings, 0))
+    if outcome.shortfall is not None:
+        for name in ("ofl", "abc", "catch_limit"):
+            tally.keep(f"advice/{name}", getattr(paths, name))
         tally.keep("advice/shortfall", outcome.shortfall)
+    if outcome.estimation_error is not None:
+        tally.keep("advice/estimation_error", outcome.estimation_error - 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mse.arrays import BoolArray, FloatArray
+from mse.arrays import FloatArray
 
 
 @dataclass
@@ -19,14 +19,15 @@ class Tally:
     replicates: int
     kept: int = 0
     counts: dict[str, FloatArray] = field(default_factory=dict)
-    """How many replicates each event befell."""
+    """How many replicates each event befell, and other totals that need no squares."""
     sums: dict[str, FloatArray] = field(default_factory=dict)
     squares: dict[str, FloatArray] = field(default_factory=dict)
     paths: dict[str, FloatArray] = field(default_factory=dict)
     """Shaped (..., kept)."""
 
-    def count(self, name: str, events: BoolArray) -> None:
+    def count(self, name: str, events: ArrayLike) -> None:
         """Tally a probability. The last axis is the replicate."""
+        events = np.asarray(events)
         if events.shape[-1] == 1:
             self.counts[name] = events[..., 0] * float(self.replicates)
         else:
@@ -39,12 +40,18 @@ class Tally:
         self.sums[name] = values.sum(axis=-1)
         self.squares[name] = np.square(values).sum(axis=-1)
 
+    def multiply(self, name: str, values: FloatArray) -> None:
+        """Tally the products of each pair of rows, from which paired errors follow."""
+        self.counts[name] = np.einsum("ir,jr->ij", values, values)
+
     def keep(self, name: str, values: ArrayLike) -> None:
         """Store the values of the kept replicates. The last axis is the replicate."""
         self.paths[name] = self._for_each_replicate(values)[..., : self.kept].copy()
 
     def _for_each_replicate(self, values: ArrayLike) -> FloatArray:
         array = np.asarray(values, dtype=float)
+        if array.shape[-1] == self.replicates:
+            return array
         return np.broadcast_to(array, (*array.shape[:-1], self.replicates))
 
     def blank(self) -> "Tally":

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mse.management.rules import TargetF
+from mse.management.rules import UserRule
 from mse.uncertainty.autocorrelation import ErrorSeries, LognormalError
 from mse.uncertainty.streams import Streams
 from tests import reference
@@ -118,8 +118,6 @@ def test_rescaling_fecundity_changes_only_the_eggs(tmp_path):
 
 
 class Spy:
-    advises = "fishing_mortality"
-
     def __init__(self):
         self.seen = {}
 
@@ -130,7 +128,9 @@ class Spy:
 
 def simulate_with(rule, **settings):
     built = plan({**CONSTANT_F, **settings})
-    return replace(built, procedures=(replace(built.procedures[0], rule=rule),)).simulate(range(50))
+    return replace(
+        built, procedures=(replace(built.procedures[0], rule=UserRule(function=rule)),)
+    ).simulate(range(50))
 
 
 @pytest.mark.parametrize("lag", [1, 3])
@@ -143,7 +143,7 @@ def test_a_rule_sees_the_year_minus_its_lag(lag):
         np.testing.assert_allclose(spy.seen[year][1], ssb[year - lag - 1])
 
 
-class FailsForSome(TargetF):
+class FailsForSome:
     def __call__(self, situation):
         answer = np.full(50, 0.01 * situation.year)
         answer[:5] = np.nan if situation.year in (3, 4) else answer[:5]

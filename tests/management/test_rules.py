@@ -10,7 +10,7 @@ REFERENCE = SimpleNamespace(unfished_output=1000.0, reference_output=400.0, limi
 
 def advice(rule, *outputs):
     estimate = Estimate(np.array(outputs, dtype=float), None, None)
-    return rule(Situation(2020, 2019, REFERENCE, None, estimate))
+    return rule(Situation(2020, 2019, REFERENCE, None, {}, None, estimate))
 
 
 def test_ices_falls_in_proportion_below_the_trigger():

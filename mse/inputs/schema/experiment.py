@@ -7,36 +7,20 @@ from pydantic import Field, model_validator
 
 from mse.inputs.schema.base import (
     Amount,
-    Autocorrelation,
     InnerFraction,
-    LogSd,
     Positive,
     Settings,
     Whole,
 )
-from mse.inputs.schema.model_table import ModelTable
 from mse.inputs.schema.procedure import Procedure
-from mse.inputs.schema.reproduction import ReproductionTables
 from mse.inputs.schema.stock import StockSettings
+from mse.inputs.schema.world import Age, Alternative, WorldTables, overriding
 from mse.population.history import SprType
 from mse.population.measures import Measure
 from mse.population.view import LimitBasis
 
 FORMAT = 1
 Count = Annotated[Whole, Field(ge=1)]
-
-
-class RecruitmentTable(ModelTable):
-    """Recruitment, which follows the true eggs. By default the assessment's own."""
-
-    model: Literal["beverton_holt", "ricker", "hockey_stick", "mean"]
-    """Which curve."""
-    sigma: LogSd | None = None
-    """The marginal log-scale standard deviation. By default the assessment's."""
-    autocorrelation: Autocorrelation = 0.0
-    """Of the deviations, from one year to the next."""
-    bias_correction: bool = True
-    """The curve gives mean recruits; otherwise it gives the median."""
 
 
 class StatusSettings(Settings):
@@ -54,6 +38,8 @@ class StatusSettings(Settings):
     """Which equilibrium: at the SPR target, at MSY, or unfished."""
     measures: list[Measure] | None = Field(default=None, min_length=1)
     """By default, all that the stock and the models allow."""
+    old_age: Age | None = None
+    """Females are old from this age. By default, the oldest that give half the unfished eggs."""
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
@@ -70,6 +56,10 @@ class ProjectionSettings(Settings):
     """How many."""
     summary_years: Count | None = None
     """Metrics cover this many years at the end. By default the last 20, or all if fewer."""
+    short_years: Count = 5
+    """The short window is this many years at the start."""
+    middle_years: Count = 10
+    """The middle window is this many years after the short one."""
     start: Literal["current", "unfished", "equilibrium"] | None = None
     """By default the end of the history, or unfished if there is none."""
     start_f: Amount | None = None
@@ -93,6 +83,8 @@ class RiskSettings(Settings):
     """Which risk."""
     at_most: InnerFraction = 0.05
     """The most that is acceptable."""
+    confidence: InnerFraction = 0.9
+    """How sure to be of the SPR target, for the equivalent target and the safe catch."""
 
 
 class OutputSettings(Settings):
@@ -100,9 +92,11 @@ class OutputSettings(Settings):
 
     keep_replicates: Count = 2_000
     """Paths are stored for this many replicates. Probabilities and means use them all."""
+    guidance: bool = True
+    """Work out the equivalent target, the sources of doubt and the value of more samples."""
 
 
-class Experiment(ReproductionTables):
+class Experiment(WorldTables):
     """An experiment, as its TOML file has it. Tables may be given as dictionaries."""
 
     format: Literal[1] = 1
@@ -116,19 +110,37 @@ class Experiment(ReproductionTables):
     replicates: Count = 10_000
     """How many possible worlds to draw."""
     stock: StockSettings
-    recruitment: RecruitmentTable | None = None
+    alternative: list[Alternative] = Field(default_factory=list)
     status: StatusSettings = StatusSettings()
     projection: ProjectionSettings = ProjectionSettings()
     risk: RiskSettings = RiskSettings()
     output: OutputSettings = OutputSettings()
     procedure: list[Procedure] = Field(default_factory=list)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_alternatives(cls, given: Any) -> Any:
+        if not (isinstance(given, dict) and isinstance(given.get("alternative"), list)):
+            return given
+        base = {**given, "length_weight": given.get("weight")}
+        completed = [
+            {key: overriding(base.get(key), value) for key, value in each.items()}
+            if isinstance(each, dict)
+            else each
+            for each in given["alternative"]
+        ]
+        return {**given, "alternative": completed}
+
     @model_validator(mode="after")
-    def _distinct_procedures(self) -> Self:
-        names = Counter(built.name for each in self.procedure for built in each.build())
-        for name, count in names.items():
-            if count > 1:
-                raise ValueError(f'two procedures are named "{name}". Rename or remove one.')
+    def _distinct_names(self) -> Self:
+        names = {
+            "procedures": [name for each in self.procedure for name in each.variants()],
+            "alternatives": [each.name for each in self.alternative],
+        }
+        for kind, given in names.items():
+            for name, count in Counter(given).items():
+                if count > 1:
+                    raise ValueError(f'two {kind} are named "{name}". Rename or remove one.')
         return self
 
     def as_given(self) -> dict[str, Any]:

@@ -1,34 +1,38 @@
 """The `[[procedure]]` tables."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from itertools import product
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainSerializer, model_validator
 
-from mse.inputs.schema.base import (
-    Amount,
-    Autocorrelation,
-    Fraction,
-    LogSd,
-    Number,
-    Positive,
-    Settings,
-    Whole,
+from mse.errors import suggestion
+from mse.inputs.function_text import PYTHON_FUNCTION, function_text
+from mse.inputs.schema.base import Amount, Fraction, InputPath, Number, Positive, Settings, Whole
+from mse.inputs.schema.procedure_parts import (
+    BufferSettings,
+    CatchDataSettings,
+    ChangeLimitSettings,
+    ErrorSettings,
+    SizeLimitSettings,
+    SurveySettings,
 )
 from mse.management import rules
-from mse.management.procedure import CatchBasis, ManagementProcedure
+from mse.management.procedure import CatchBasis
 from mse.population.measures import Measure
-from mse.uncertainty.autocorrelation import LognormalError
 
 Spr = Annotated[Number, Field(gt=0, le=1)]
-Interval = Annotated[Whole, Field(ge=1)]
+Years = Annotated[Whole, Field(ge=1)]
 Lag = Annotated[Whole, Field(ge=0, le=50)]
+NameOrFunction = Annotated[
+    str | Callable[..., Any], PlainSerializer(function_text, return_type=str, when_used="json")
+]
 
 
-class _RuleKind(NamedTuple):
-    build: type
-    needs_one_of: tuple[str, ...]
+class RuleKind(NamedTuple):
+    build: Any
+    needs_one_of: tuple[str, ...] = ()
     leaves_out: tuple[str, ...] = ()
 
     @property
@@ -36,27 +40,20 @@ class _RuleKind(NamedTuple):
         return [each.name for each in fields(self.build) if each.name not in self.leaves_out]
 
 
-_RULES = {
-    "constant_f": _RuleKind(rules.TargetF, ("f_target",), leaves_out=("spr",)),
-    "constant_spr": _RuleKind(rules.TargetF, ("spr",), leaves_out=("f_target",)),
-    "constant_catch": _RuleKind(rules.ConstantCatch, ("catch",)),
-    "ices": _RuleKind(rules.Ices, ("f_target", "spr")),
-    "forty_ten": _RuleKind(rules.FortyTen, ("f_target", "spr")),
+RULES = {
+    "constant_f": RuleKind(rules.ConstantF, ("f_target",), leaves_out=("spr",)),
+    "constant_spr": RuleKind(rules.ConstantF, ("spr",), leaves_out=("f_target",)),
+    "constant_catch": RuleKind(rules.ConstantCatch, ("catch",)),
+    "ices": RuleKind(rules.Ices, ("f_target", "spr")),
+    "forty_ten": RuleKind(rules.FortyTen, ("f_target", "spr")),
+    "ramp": RuleKind(rules.Ramp, ("f_target", "spr")),
+    "tier3": RuleKind(rules.Tier3, leaves_out=("f_target",)),
+    "two_over_three": RuleKind(rules.TwoOverThree),
+    "index_target": RuleKind(rules.IndexTarget),
 }
-_RULE_KEYS = {key for kind in _RULES.values() for key in kind.keys}
-
-
-class ErrorSettings(Settings):
-    """A lognormal AR(1) multiplier."""
-
-    sd: LogSd | list[LogSd] = 0.0
-    """The marginal standard deviation on the log scale."""
-    autocorrelation: Autocorrelation | list[Autocorrelation] = 0.0
-    """From one year to the next."""
-    bias: Positive | list[Positive] = 1.0
-    """A constant multiplier: 1.2 is 20% too high."""
-    bias_correction: bool = True
-    """Make the random part average 1; otherwise its median is 1."""
+ESTIMATORS = ("error_model", "catch_at_age")
+_OWN_RULE_KEYS = ["advises", "parameters"]
+_RULE_KEYS = {key for kind in RULES.values() for key in kind.keys}.union(_OWN_RULE_KEYS)
 
 
 class Procedure(Settings):
@@ -64,16 +61,18 @@ class Procedure(Settings):
 
     name: str = Field(min_length=1)
     """Shown in every output."""
-    rule: Literal["constant_f", "constant_spr", "constant_catch", "ices", "forty_ten"]
-    """The harvest control rule."""
+    rule: NameOrFunction
+    """A built-in rule, the name of a function in `code`, or in Python the function itself."""
     measure: Measure = "ssb"
     """What the manager takes spawning output to be."""
     f_target: Amount | list[Amount] | None = None
     """The F to fish at when the stock is in good shape."""
     spr: Spr | list[Spr] | None = None
-    """In place of f_target: the F that gives this SPR on the measure."""
+    """In place of f_target: the F that gives this SPR on the measure. For tier3, 0.4."""
+    overfishing_spr: Spr | list[Spr] | None = None
+    """For tier3: the SPR behind the overfishing limit (0.35)."""
     catch: Amount | list[Amount] | None = None
-    """For constant_catch, in the stock's unit of catch."""
+    """The constant catch; where two_over_three starts; or index_target's catch at its target."""
     trigger: Amount | list[Amount] | None = None
     """For ices: the spawning output below which F is cut, in the unit of the measure."""
     trigger_fraction: Amount | list[Amount] | None = None
@@ -81,82 +80,120 @@ class Procedure(Settings):
     close_below_limit: bool | None = None
     """For ices: no fishing while the estimate is under the limit."""
     upper: Fraction | list[Fraction] | None = None
-    """For forty_ten: the depletion below which F is cut (0.4)."""
+    """For forty_ten and ramp: the depletion below which F is cut (0.4)."""
     lower: Fraction | list[Fraction] | None = None
-    """For forty_ten: the depletion at which fishing stops (0.1)."""
+    """Where fishing stops: a depletion (0.1), or for tier3 a share of B40 (0.05)."""
+    precautionary_buffer: Spr | list[Spr] | None = None
+    """For two_over_three: a multiplier on every advice, such as 0.8."""
+    target: Positive | list[Positive] | None = None
+    """For index_target: the target over the mean index of the five years before the start (1)."""
+    recent_years: Years | list[Years] | None = None
+    """For index_target: the years in the recent index (3)."""
+    responsiveness: Amount | list[Amount] | None = None
+    """For index_target: the share of the index's gap that catch follows (1)."""
+    code: InputPath | None = None
+    """A Python file with your rule or estimator. Running the experiment runs it."""
+    advises: rules.Quantity | None = None
+    """Whether your own rule returns an F (the default) or a catch."""
+    parameters: dict[str, Number | list[Number]] | None = None
+    """Passed to your own rule as keywords."""
+    on_error: Literal["stop", "fallback"] = "stop"
+    """Whether an exception in your function ends the run, or lets the last advice stand."""
     control: rules.Quantity | None = None
-    """Whether advice is an F or a catch limit. By default, what the rule gives."""
+    """Whether advice is an F or a catch limit. By default what the rule gives."""
     catch_basis: CatchBasis = "removals"
     """Whether a catch limit counts dead discards as well as landings."""
-    interval: Interval | list[Interval] = 1
+    interval: Years | list[Years] = 1
     """Years between assessments."""
-    data_lag: Lag | list[Lag] = 0
-    """Years from the last data to the advice. At 0 the rule sees that same year's stock."""
+    data_lag: Lag | list[Lag] | None = None
+    """Years from the last data to the advice. By default 0, or 1 if observations are used."""
+    estimator: NameOrFunction = "error_model"
+    """error_model, catch_at_age, or your own function, named or given as for rule."""
     assessment_error: ErrorSettings = ErrorSettings()
-    """Estimated over true numbers."""
+    """For error_model: estimated over true numbers."""
+    survey: SurveySettings | tuple[SurveySettings, ...] | None = None
+    """One survey or several, for an index rule, an estimator or your own rule."""
+    catch_data: CatchDataSettings | None = None
+    """The reported catch. By default exact, with no age samples."""
+    buffer: BufferSettings | None = None
+    """A P* buffer between the overfishing limit and the catch limit."""
+    change_limit: ChangeLimitSettings | None = None
+    size_limit: SizeLimitSettings | None = None
     implementation_error: ErrorSettings = ErrorSettings()
     """Realised over advised F or catch."""
 
+    @property
+    def kind(self) -> RuleKind | None:
+        """None for a user's own rule."""
+        return RULES.get(self.rule) if isinstance(self.rule, str) else None
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        named = []
+        for key, known in (("rule", tuple(RULES)), ("estimator", ESTIMATORS)):
+            name = getattr(self, key)
+            if isinstance(name, str) and name.startswith(PYTHON_FUNCTION):
+                raise ValueError(f'{key} was a function in Python. Put it in a file: code = "...".')
+            if isinstance(name, str) and name not in known:
+                named.append(name)
+                if self.code is None:
+                    raise ValueError(f'the {key} "{name}" is not known. {suggestion(name, known)}')
+        if self.code is not None and not named:
+            raise ValueError(
+                "code is given, but neither rule nor estimator names a function in it."
+            )
+        return self
+
     @model_validator(mode="after")
     def _settings_suit_rule(self) -> Self:
-        kind = _RULES[self.rule]
-        for key in sorted(self.given & _RULE_KEYS - set(kind.keys)):
-            raise ValueError(f"{self.rule} does not use {key}. It takes {', '.join(kind.keys)}.")
+        kind = self.kind
+        rule, takes = (self.rule, kind.keys) if kind else ("your own rule", _OWN_RULE_KEYS)
+        for key in sorted(self.given & _RULE_KEYS - set(takes)):
+            raise ValueError(f"{rule} does not use {key}. It takes {', '.join(takes)}.")
         self.refuse_together("f_target", "spr")
         self.refuse_together("trigger", "trigger_fraction")
-        if kind.needs_one_of and not self.given & set(kind.needs_one_of):
-            raise ValueError(f"{self.rule} needs {' or '.join(kind.needs_one_of)}. Add it.")
+        if kind and kind.needs_one_of and not self.given & set(kind.needs_one_of):
+            raise ValueError(f"{rule} needs {' or '.join(kind.needs_one_of)}. Add it.")
         if self.rule == "ices" and not self.given & {"trigger", "trigger_fraction"}:
             raise ValueError("ices needs trigger or trigger_fraction. Add one.")
         for key, value in self.flat.items():
             if value == []:
                 raise ValueError(f"{key} is an empty list. Give at least one value.")
-        for procedure in self.build():
-            rule = procedure.rule
-            if rule.advises == "catch" and procedure.control != "catch":
-                raise ValueError(f'{self.rule} advises a catch, so control must be "catch".')
-            if isinstance(rule, rules.FortyTen) and rule.lower >= rule.upper:
-                raise ValueError(f"lower ({rule.lower:g}) must be below upper ({rule.upper:g}).")
+            if isinstance(value, list) and len(set(value)) < len(value):
+                raise ValueError(f"{key} repeats a value, so two procedures are named alike.")
         return self
 
     @property
     def flat(self) -> dict[str, Any]:
         """Every setting, those of inner tables under dotted keys such as assessment_error.sd."""
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, value in self:
-            if isinstance(value, Settings):
-                flat.update({f"{key}.{inner}": each for inner, each in value})
-            else:
-                flat[key] = value
+            tables = {key: value}
+            if isinstance(value, tuple):
+                tables = {f"{key}.{number}": each for number, each in enumerate(value, start=1)}
+            for name, table in tables.items():
+                if isinstance(table, Settings | dict):
+                    flat.update({f"{name}.{inner}": each for inner, each in dict(table).items()})
+                else:
+                    flat[name] = table
         return flat
 
-    def build(self) -> list[ManagementProcedure]:
-        """One procedure for each combination of listed values, the last key varying fastest."""
+    def variants(self) -> dict[str, dict[str, Any]]:
+        """Flat settings by name, one for each combination of listed values, the last fastest."""
         flat = self.flat
         lists = {key: value for key, value in flat.items() if isinstance(value, list)}
-        built = []
+        variants = {}
         for values in product(*lists.values()):
             chosen = dict(zip(lists, values, strict=True))
-            label = ", ".join(f"{key}={value:.10g}" for key, value in chosen.items())
-            name = f"{self.name} ({label})" if label else self.name
-            built.append(self._one({**flat, **chosen, "name": name}))
-        return built
+            label = ", ".join(
+                f"{key.rpartition('.')[2] if key.startswith(_PLAIN) else key}={value:.10g}"
+                for key, value in chosen.items()
+            )
+            variants[f"{self.name} ({label})" if label else self.name] = flat | chosen
+        return variants
 
-    def _one(self, settings: dict[str, Any]) -> ManagementProcedure:
-        kind = _RULES[self.rule]
-        rule = kind.build(**{key: settings[key] for key in kind.keys if settings[key] is not None})
-        return ManagementProcedure(
-            name=settings["name"],
-            rule=rule,
-            measure=self.measure,
-            control=self.control or rule.advises,
-            catch_basis=self.catch_basis,
-            interval=settings["interval"],
-            data_lag=settings["data_lag"],
-            assessment_error=_error(settings, "assessment_error"),
-            implementation_error=_error(settings, "implementation_error"),
-        )
+    build = variants
 
 
-def _error(settings: dict[str, Any], table: str) -> LognormalError:
-    return LognormalError(**{key: settings[f"{table}.{key}"] for key in ErrorSettings.model_fields})
+# Inner keys that are clear without their table's name.
+_PLAIN = ("parameters.", "size_limit.", "buffer.")
