@@ -5,7 +5,7 @@ Factors that depend on length are multiplied fish by fish, before the mean over 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,7 +55,9 @@ class Reproduction:
             adult = self.growth.model.length(self.growth.best, adult)
         spawns = np.ravel(list(model.spawns_by_slice(self.spawning.best, adult))) + 1e-300
         groups = np.array_split(np.arange(len(spawns)), _BIRTH_DATES)
-        times = [np.average(model.times[group], weights=spawns[group]) for group in groups]
+        # A season that spans the New Year is one cohort, of the year in which it ends.
+        moments = model.times - (model.times > model.times[-1])
+        times = [np.average(moments[group], weights=spawns[group]) for group in groups]
         return np.array(times), np.array([spawns[group].sum() for group in groups]) / spawns.sum()
 
 
@@ -79,6 +81,8 @@ class Eggs:
     spawn_time: float
     stock_lengths: Lengths | None = None
     """Used, unchanged through the year, where there is no growth model."""
+    counted: FloatArray | None = None
+    """The share of the eggs to count at each length of `grid`; by default all."""
 
     def per_year(self, females: Females) -> FloatArray:
         """True eggs for each fish of either sex."""
@@ -176,11 +180,13 @@ class Eggs:
 
     def _by_length(self, with_maturity: bool) -> FloatArray | None:
         """Maturity times batch fecundity on the grid, as far as they depend on length."""
-        if not (self._batch_is_by_length or (with_maturity and self._maturity_is_by_length)):
-            return None
-        mature = self.maturity_at_length(self.grid) if with_maturity else None
-        batch = self.batch_at_length(self.grid)
-        return mature if batch is None else batch * (1.0 if mature is None else mature)
+        factors = [self.counted]
+        if with_maturity and self._maturity_is_by_length:
+            factors.append(self.maturity_at_length(self.grid))
+        if self._batch_is_by_length:
+            factors.append(self.batch_at_length(self.grid))
+        present = [factor for factor in factors if factor is not None]
+        return reduce(np.multiply, present) if present else None
 
     def _mature(self, size: FloatArray) -> FloatArray:
         assert self.models.maturity is not None
@@ -199,7 +205,7 @@ class Eggs:
     def _spawns_with_length_factors(self) -> FloatArray:
         assert self.models.spawning is not None
         model, values = self.models.spawning.model, self.values["spawning"]
-        if model.individuals is not None:
+        if model.individuals is not None and self.counted is None:
             from mse.biology.individuals import simulated_eggs
 
             return simulated_eggs(self, model.individuals)

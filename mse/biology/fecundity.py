@@ -37,6 +37,15 @@ class Power(BatchFecundity):
         return values["scale"] * (size / self.unit) ** values["exponent"]
 
 
+class LogPower(BatchFecundity):
+    """The same curve as a regression of logs gives it: exp(log_scale) x size ** exponent."""
+
+    parameters: ClassVar[Parameters] = {"log_scale": ANY, "exponent": POSITIVE}
+
+    def eggs(self, values: Values, size: FloatArray) -> FloatArray:
+        return np.exp(values["log_scale"]) * (size / self.unit) ** values["exponent"]
+
+
 class SaturatingAge(BatchFecundity):
     """scale x (1 - exp(-rate x age)) ** exponent: Porch et al. (2013), equation 2."""
 

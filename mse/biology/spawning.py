@@ -50,7 +50,7 @@ class SeasonalSpawning(Spawning):
     def spawns_by_slice(self, values: Values, size: FloatArray) -> Iterator[FloatArray]:
         """Expected spawns in each slice of the season."""
         times = self.times
-        days = (times[1] - times[0]) * DAYS_PER_YEAR
+        days = (times[1] - times[0]) % 1 * DAYS_PER_YEAR
         for probability in self.daily_probability(values, size, times):
             yield days * probability
 
@@ -58,11 +58,16 @@ class SeasonalSpawning(Spawning):
         return sum(self.spawns_by_slice(values, size), start=np.zeros((len(size), 1)))
 
 
+def days_between(first_day: float, last_day: float) -> float:
+    """A last day that comes before the first is in the next year."""
+    return last_day - first_day + DAYS_PER_YEAR * (last_day < first_day)
+
+
 def season_slices(first_day: float, last_day: float) -> FloatArray:
     """Midpoints of slices of about five days, from the start of one day to the end of another."""
-    days = last_day - first_day + 1
+    days = days_between(first_day, last_day) + 1
     count = max(int(np.ceil(days / 5)), 24)
-    return (first_day - 1 + (np.arange(count) + 0.5) * days / count) / DAYS_PER_YEAR
+    return (first_day - 1 + (np.arange(count) + 0.5) * days / count) / DAYS_PER_YEAR % 1
 
 
 @dataclass(frozen=True)
@@ -156,7 +161,8 @@ class AdditiveLogit(SeasonalSpawning):
         self, values: Values, size: FloatArray, times: FloatArray
     ) -> Iterator[FloatArray]:
         days = times * DAYS_PER_YEAR + 0.5  # noon on 1 January is day 1
-        in_season = np.abs(days - days.clip(self.first_day, self.last_day)) <= 0.5
+        open_days = days_between(self.first_day, self.last_day) + 1
+        in_season = (days - self.first_day + 0.5) % DAYS_PER_YEAR <= open_days
         # Odds multiply, so a day costs one division for each size and no exponential.
         size_odds = np.exp(-self.size_logit(values, size).clip(-300, 300))
         season_odds = np.exp(-self.season_logit(values, days).clip(-300, 300))

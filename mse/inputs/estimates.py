@@ -7,7 +7,7 @@ import numpy as np
 
 from mse.errors import InputError, suggestion, warn
 from mse.inputs.schema.model_table import ModelTable
-from mse.inputs.tables import read_table
+from mse.inputs.tables import read_table, table_of
 from mse.uncertainty.correlation import mended_correlation
 from mse.uncertainty.parameters import Parameters
 from mse.uncertainty.regions import Ellipsoid, Estimated, Region, Rows
@@ -23,6 +23,7 @@ def estimated(
     defaults: Mapping[str, float] | None = None,
 ) -> Estimated[Model]:
     """`name` is the table's, for warnings. `defaults` stand in for estimates that it lacks."""
+    table.refuse_misplaced_fit(name)
     _check_names("estimates", table.estimates, parameters)
     estimates = {key: each.default for key, each in parameters.items() if each.default is not None}
     estimates.update(defaults or {})
@@ -52,7 +53,8 @@ def _check_names(key: str, names: Iterable[str], known: Iterable[str]) -> None:
 
 def _rows(table: ModelTable, parameters: Parameters) -> Rows:
     assert table.draws is not None
-    rows = read_table(table.draws)
+    given = table.draws
+    rows = table_of("draws", given) if isinstance(given, dict) else read_table(given)
     columns = {name: column for name in parameters if (column := rows.find(name))}
     if not columns:
         rows.column(*parameters)

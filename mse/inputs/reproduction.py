@@ -3,19 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from mse.biology.eggs import Reproduction
-from mse.biology.fecundity import BATCH_MODELS
+from mse.biology.fecundity import BATCH_MODELS, LogPower
 from mse.biology.frequency import BatchPattern, Polynomial
 from mse.biology.growth import GROWTH_MODELS, LengthWeight
 from mse.biology.maturity import Ogive, RegressionOgive
+from mse.biology.smooths import Smooth, SmoothLogit
 from mse.biology.spawning import DailyLogit, SeasonalLogistic
-from mse.errors import located, warn
+from mse.errors import InputError, located, warn
 from mse.inputs.estimates import estimated
 from mse.inputs.schema.reproduction import (
     BatchFecundityTable,
     GrowthTable,
     OgiveTable,
     ReproductionTables,
+    SmoothBasis,
     SpawningTable,
     WeightTable,
 )
@@ -43,6 +47,11 @@ def _unit(name: str, table: Any, quantity: str) -> float:
         return 1.0
     factors, usual = (CENTIMETRES, "cm") if quantity == "length" else (GRAMS, "g")
     unit = getattr(table, f"{quantity}_unit")
+    if unit is None and table.fit is not None:
+        raise InputError(
+            f"{table.fit} does not say in which unit the {quantity}s were sampled. Add it beside "
+            f'fit, such as {quantity}_unit = "{usual}".'
+        )
     if unit is None:
         warn(f"[{name}] has no {quantity}_unit, so its {quantity}s are taken to be in {usual}.")
     return factors[unit or usual]
@@ -69,6 +78,16 @@ def _spawning(name: str, table: SpawningTable) -> Any:
     shared.update(marker_hours=table.marker_hours, individuals=table.individuals)
     if table.model == "seasonal_logistic":
         return SeasonalLogistic(**shared)
+    if table.model == "gam":
+        weights = [(table.zone_weights or {}).get(zone, 1.0) for zone in table.zones] or [1.0]
+        return SmoothLogit(
+            **shared,
+            first_day=table.first_day,
+            last_day=table.last_day,
+            season_smooth=_smooth(table.season_smooth),
+            size_smooth=_smooth(table.size_smooth),
+            zone_shares=tuple(weight / sum(weights) for weight in weights),
+        )
     if table.season is not None:
         days, effects = tuple(table.season.days), tuple(table.season.effects)
         shared.update(first_day=days[0], last_day=days[-1])
@@ -77,8 +96,15 @@ def _spawning(name: str, table: SpawningTable) -> Any:
     return DailyLogit(**shared, reference_size=table.reference_size)
 
 
+def _smooth(given: SmoothBasis | None) -> Smooth | None:
+    return given and Smooth(np.array(given.points), np.array(given.basis), given.cyclic)
+
+
 def _batch_fecundity(name: str, table: BatchFecundityTable) -> Any:
-    return BATCH_MODELS[table.model](table.predictor, _unit(name, table, table.predictor))
+    is_logged = table.model == "power" and "log_scale" in table.estimates
+    return (LogPower if is_logged else BATCH_MODELS[table.model])(
+        table.predictor, _unit(name, table, table.predictor)
+    )
 
 
 def _ogive(name: str, table: OgiveTable) -> Any:

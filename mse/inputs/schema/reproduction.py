@@ -11,20 +11,23 @@ from mse.inputs.schema.base import Amount, Fraction, Number, Positive, Settings,
 from mse.inputs.schema.model_table import ModelTable
 from mse.units import LengthUnit, WeightUnit
 
-_SEASONAL = ("seasonal_logistic", "daily_logit")
+_SEASONAL = ("seasonal_logistic", "daily_logit", "gam")
 _MODELS_OF_KEY = {
     "marker_hours": _SEASONAL,
     "individuals": _SEASONAL,
     **dict.fromkeys(("season", "reference_size", "size_plateau"), ("daily_logit",)),
+    **dict.fromkeys(("season_smooth", "size_smooth", "zones", "zone_weights"), ("gam",)),
+    **dict.fromkeys(("first_day", "last_day"), ("gam",)),
     **dict.fromkeys(("observed", "first_class", "last_class"), ("polynomial",)),
     **dict.fromkeys(("pattern", "maximum_age"), ("batch_pattern",)),
 }
+Day = Annotated[Number, Field(ge=1, lt=367)]
 
 
 class Season(Settings):
     """The season's effect on the daily log odds of spawning."""
 
-    days: list[Annotated[Number, Field(ge=1, le=366)]] = Field(min_length=2)
+    days: list[Day] = Field(min_length=2)
     """Days of the year, ascending. There is no spawning before the first or after the last."""
     effects: list[Number]
     """The effect on each of those days; a smooth curve joins them."""
@@ -36,11 +39,36 @@ class Season(Settings):
         return self
 
 
-class SpawningTable(ModelTable):
+class SmoothBasis(Settings):
+    """The basis functions of one term of a GAM, as `mse fit gam` writes them."""
+
+    points: list[Number] = Field(min_length=3)
+    """Days or sizes, ascending."""
+    basis: list[list[Number]]
+    """For each point, the height of every function."""
+    cyclic: bool = False
+    """The functions repeat from the last point to the first."""
+
+    @model_validator(mode="after")
+    def _tabulated(self) -> Self:
+        is_whole = len(self.basis) == len(self.points) and len({*map(len, self.basis)}) == 1
+        if not is_whole or any(a >= b for a, b in pairwise(self.points)):
+            raise ValueError("give points in ascending order, and a whole row of basis for each.")
+        if self.cyclic and self.basis[0] != self.basis[-1]:
+            raise ValueError("a cyclic basis must end as it begins.")
+        return self
+
+
+class SampledTable(ModelTable):
+    sampled_range: tuple[Amount, Amount] | None = None
+    """The least and greatest age or size that was fitted. A run warns of eggs from beyond them."""
+
+
+class SpawningTable(SampledTable):
     """How often a female spawns."""
 
-    model: Literal["seasonal_logistic", "daily_logit", "polynomial", "batch_pattern"]
-    """Porch's, Cooper's, Gamboa-Salazar's or Fitzhugh's form."""
+    model: Literal["seasonal_logistic", "daily_logit", "gam", "polynomial", "batch_pattern"]
+    """Porch's form, Cooper's (linear in size, or smooth), Gamboa-Salazar's or Fitzhugh's."""
     predictor: Literal["age", "length"] = "age"
     """What spawning depends on. Every model but batch_pattern needs it."""
     length_unit: LengthUnit | None = None
@@ -61,6 +89,18 @@ class SpawningTable(ModelTable):
     """For daily_logit: the age or length above which the slope is plateau_slope."""
     plateau_slope: Number = 0.0
     """Zero for a flat size effect above size_plateau, negative for a falling one."""
+    season_smooth: SmoothBasis | None = None
+    """For gam: the functions of the day of the year that season_1, season_2, ... multiply."""
+    size_smooth: SmoothBasis | None = None
+    """For gam: the functions of age or length that size_1, size_2, ... multiply."""
+    zones: list[str] = Field(default_factory=list)
+    """For gam: the zones. The intercept holds the first; zone_2, zone_3, ... are the others."""
+    zone_weights: dict[str, Amount] | None = None
+    """For gam: each zone's weight in the mean effect of zone. By default they are equal."""
+    first_day: Day = 1
+    """For gam: there is no spawning before this day of the year."""
+    last_day: Day = 365
+    """Nor after this one, which comes first in the year if the season spans the New Year."""
     individuals: Annotated[Whole, Field(ge=1)] | None = None
     """Simulate this many fish of each age day by day, in place of quadrature."""
     observed: dict[Annotated[str, Field(pattern=r"^\d{1,3}$")], Amount] | None = None
@@ -88,6 +128,9 @@ class SpawningTable(ModelTable):
             raise ValueError("batch_pattern depends on age. Remove predictor.")
         if "plateau_slope" in self.given and self.size_plateau is None:
             raise ValueError("plateau_slope needs size_plateau, the size where it starts. Add it.")
+        weights = self.zone_weights
+        if weights is not None and not (weights.keys() == {*self.zones} and any(weights.values())):
+            raise ValueError(f"zone_weights must weigh each zone: {', '.join(self.zones)}.")
         if self.observed and self.predictor != "age":
             raise ValueError('observed needs predictor = "age". Remove it.')
         if (self.first_class or 0) >= (self.last_class or float("inf")):
@@ -97,11 +140,14 @@ class SpawningTable(ModelTable):
         return self
 
 
-class BatchFecundityTable(ModelTable):
+class BatchFecundityTable(SampledTable):
     """Eggs in one batch."""
 
     model: Literal["linear", "power", "saturating_age"]
-    """intercept + slope x, scale x^exponent, or scale (1 - exp(-rate age))^exponent."""
+    """intercept + slope x, scale x^exponent, or scale (1 - exp(-rate age))^exponent.
+
+    The power model takes log_scale in place of scale too, which suits normal draws better.
+    """
     predictor: Literal["age", "length", "weight"] = "age"
     """What the batch depends on. The linear and power models need it."""
     length_unit: LengthUnit | None = None
@@ -118,7 +164,7 @@ class BatchFecundityTable(ModelTable):
         return self
 
 
-class OgiveTable(ModelTable):
+class OgiveTable(SampledTable):
     """The proportion mature, or the proportion male, in place of the stock's own."""
 
     model: LinkName
@@ -129,7 +175,7 @@ class OgiveTable(ModelTable):
     """The unit of length in which the model was fitted."""
 
 
-class GrowthTable(ModelTable):
+class GrowthTable(SampledTable):
     """Length at age, for the models that depend on length."""
 
     model: Literal["von_bertalanffy", "damped_seasonal"]

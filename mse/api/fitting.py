@@ -1,0 +1,245 @@
+"""Fitting a model to sampled fish, in one call."""
+
+import csv
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mse import __version__
+from mse.arrays import FloatArray
+from mse.errors import InputError, InputWarning, located, warn
+from mse.estimation.fitted import Fitted
+from mse.files import make_folder, replacing, write_text
+from mse.inputs.experiment_file import validated
+from mse.inputs.fit_file import FILE_NAME, FitFile
+from mse.inputs.fitting import fit_samples, table_fed
+from mse.inputs.samples import SampledFish, read_grid, read_samples
+from mse.inputs.schema.fit import FitOptions
+from mse.inputs.tables import Column, Table, TableOptions, read_table, table_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Data = str | PathLike[str] | pd.DataFrame | Mapping[str, Sequence[Any]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model. Sizes are in the unit of the samples."""
+
+    _fitted: Fitted
+    _fish: SampledFish
+    _options: FitOptions
+    _resamples: FloatArray | None
+    notes: tuple[str, ...]
+    """What was assumed or left out."""
+
+    @property
+    def model(self) -> str:
+        """As an experiment's table names it."""
+        return self._fitted.model
+
+    @property
+    def table(self) -> str | None:
+        """The table of an experiment that this fit can fill."""
+        return table_fed(self._options, self._fitted)
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        return {**self._named(self._fitted.values), **self._fitted.fixed}
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return self._named(self._fitted.standard_errors)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        names = list(self._fitted.names)
+        return pd.DataFrame(self._fitted.covariance.copy(), names, names)
+
+    @property
+    def aic(self) -> float:
+        return float(self._fitted.aic)
+
+    @property
+    def statistics(self) -> dict[str, float]:
+        """Such as pseudo_r2, edf or an ogive's midpoint."""
+        return {name: float(value) for name, value in self._fitted.statistics.items()}
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """Every form that was tried, with its AIC."""
+        return pd.DataFrame(self._fitted.tables.get("comparison", []))
+
+    @property
+    def classes(self) -> pd.DataFrame:
+        """For polynomial and catch_curve, the figures of each class."""
+        return pd.DataFrame(self._fitted.tables.get("classes", []))
+
+    @property
+    def bootstrap(self) -> pd.DataFrame:
+        """A row of estimates for each resample."""
+        return pd.DataFrame(self._resamples, columns=list(self._fitted.names))
+
+    def predict(self, grid: Data) -> pd.DataFrame:
+        """The grid, with `link`, `link_se`, `predicted` and its 95% `lower` and `upper` limits."""
+        table = _table(grid, "the grid", replace(_table_options(self._options), sheet=None))
+        covariates = read_grid(table, self._fish, self._fitted.covariates)
+        for part in self._fitted.covariates:
+            low, high = self._fish.columns[part].min(), self._fish.columns[part].max()
+            beyond = (covariates[part] < low - 1e-9) | (covariates[part] > high + 1e-9)
+            if beyond.any():
+                warn(
+                    f"{table.source}: {beyond.sum()} of {len(table)} rows lie beyond the sampled "
+                    f"{'day' if part == 'day' else self._fish.predictor}s, {low:.4g} to {high:.4g}."
+                )
+        with located(table.source):
+            predicted = self._fitted.predict(covariates)._asdict()
+        given = {column.header: _plain_values(table, column) for column in table.columns}
+        return pd.DataFrame({k: v for k, v in given.items() if k not in predicted} | predicted)
+
+    def figure(self) -> "Figure":
+        """The diagnostic figure."""
+        from mse.report.fit_figures import fit_figure
+
+        return fit_figure(self._fitted, self._fish, self._title)
+
+    def as_toml(self) -> str:
+        """The text of `fit.toml`."""
+        return self._file().as_toml()
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write `fit.toml` and `fit.png`, and give the path that an experiment's `fit` takes."""
+        make_folder(folder := Path(folder))
+        with replacing(folder / "fit.png") as temporary:
+            self.figure().savefig(temporary, format="png", dpi=130)
+        write_text(folder / FILE_NAME, self.as_toml())
+        return folder / FILE_NAME
+
+    def __repr__(self) -> str:
+        from mse.report.fit_summary import fit_summary
+
+        return fit_summary(self._title, self._file())
+
+    @property
+    def _title(self) -> str:
+        asked, form = self._options.model, self.model
+        model = asked if asked == form else f"{asked} ({form})"
+        return f"{model} fitted to {Path(self._fish.source).name}"
+
+    def _named(self, values: FloatArray) -> dict[str, float]:
+        return dict(zip(self._fitted.names, values.tolist(), strict=True))
+
+    def _file(self) -> FitFile:
+        fitted, fish, order = self._fitted, self._fish, list(self._fitted.names)
+        count = fish.columns.get("fish", np.ones(len(fish.columns["outcome"])))
+        count = fish.columns["outcome"] if self._options.model == "catch_curve" else count
+        keys = {
+            "table": self.table,
+            "model": self.model,
+            "aic": self.aic,
+            "notes": list(self.notes),
+            "nuisance": list(fitted.nuisance),
+            "estimates": self.estimates,
+            "standard_errors": self.standard_errors,
+            "statistics": self.statistics,
+            "samples": {
+                "file": Path(fish.source).name,
+                "rows": fish.rows,
+                "rows_missing": fish.rows_missing,
+                "fish": round(count.sum()),
+                "columns": fish.headers,
+                "options": self._options.model_dump(mode="json", exclude_unset=True),
+                "version": __version__,
+            },
+            **fitted.tables,
+            "settings": fitted.settings,
+            "covariance": {"order": order, "matrix": fitted.covariance.tolist()},
+        }
+        if self._resamples is not None:
+            rows = self._resamples.tolist()
+            keys["bootstrap"] = {"seed": self._options.seed, "order": order, "rows": rows}
+        return FitFile.model_validate(keys)
+
+
+def fit(
+    model: str,
+    data: Data,
+    *,
+    out: str | PathLike[str] | None = None,
+    predict: Data | None = None,
+    **options: Any,
+) -> Fit:
+    """Fit a model to sampled fish, given as a file, a data frame or a dictionary of columns.
+
+    `model` is gam, seasonal_logistic, daily_logit, polynomial, batch_fecundity, growth, maturity,
+    sex_change or catch_curve. `options` are those of `mse fit --help`, such as `bootstrap=500` or
+    `columns={"length": "TL"}`. With `out`, write `fit.toml` and `fit.png` in that folder, and
+    `predictions.csv` for the grid `predict`. Samples that support no fit raise `InputError`.
+    """
+    given = {key: value for key, value in options.items() if value is not None}
+    chosen = validated(FitOptions, {**given, "model": model})
+    if predict is not None and out is None:
+        raise InputError("predict needs out. To get a data frame, call predict on the fit.")
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            fish = read_samples(_table(data, "the samples", _table_options(chosen)), chosen)
+            with located(fish.source):
+                fitted = fit_samples(fish, chosen)
+                rows = fitted.bootstrap(chosen.bootstrap, chosen.seed) if chosen.bootstrap else None
+    finally:
+        # Rows that were left out may be the very reason for a refusal.
+        for each in caught:
+            warnings.warn(each.message, stacklevel=2)
+    notes = [str(each.message) for each in caught if each.category is InputWarning]
+    notes = [note.replace(fish.source, Path(fish.source).name) for note in notes]
+    result = Fit(fitted, fish, chosen, rows, tuple(notes))
+    if out is not None:
+        _write(result, Path(out), None if predict is None else result.predict(predict))
+    return result
+
+
+def _write(result: Fit, folder: Path, predictions: pd.DataFrame | None) -> None:
+    from mse.report.tables import _inert
+
+    result.save(folder)
+    path = folder / "predictions.csv"
+    if predictions is not None:
+        text, rows = io.StringIO(), [predictions.columns, *predictions.itertuples(index=False)]
+        csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+        write_text(path, text.getvalue())
+    elif path.exists():
+        warn(f"{path} is from an earlier fit. Give --predict to renew it.")
+
+
+def _table_options(options: FitOptions) -> TableOptions:
+    return TableOptions(**{each.name: getattr(options, each.name) for each in fields(TableOptions)})
+
+
+def _table(data: Data, name: str, options: TableOptions) -> Table:
+    if isinstance(data, str | PathLike):
+        return read_table(Path(data), options)
+    if isinstance(data, pd.DataFrame):
+        data = data.astype(object).where(data.notna(), None).to_dict("list")
+    table = table_of(name, {header: list(cells) for header, cells in data.items()})
+    return replace(table, options=options)
+
+
+def _plain_values(table: Table, column: Column) -> Any:
+    """Numbers as numbers, whatever their decimal mark, and everything else as it was typed."""
+    has_code = any(cell[:1] == "0" and cell[1:2].isdigit() for cell in column.cells)
+    if not has_code and column.unit != "%":
+        with suppress(InputError):
+            values = table.numbers(column)
+            return values if (values % 1).any() or abs(values).max() > 1e15 else values.astype(int)
+    return list(column.cells)

@@ -1,0 +1,249 @@
+"""From a table of sampled fish to the columns that a fit needs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mse.arrays import BoolArray
+from mse.errors import InputError, warn
+from mse.estimation.samples import Samples, rows_of
+from mse.inputs.sample_columns import (
+    LABELS,
+    NOT_NEGATIVE,
+    UNITS_OF,
+    SampleColumns,
+    is_among,
+    is_male,
+    is_yes_or_no,
+)
+from mse.inputs.schema.fit import SPAWNING_MODELS, FitOptions
+from mse.inputs.tables import Column, Table
+from mse.uncertainty.parameters import POSITIVE
+
+_DAY = ("day_of_year", "date")
+_OUTCOMES = {
+    **dict.fromkeys(SPAWNING_MODELS, ("spawning",)),
+    "polynomial": ("spawning", "spawns_per_year"),
+    "batch_fecundity": ("batch_fecundity",),
+    "growth": ("length",),
+    "maturity": ("mature",),
+    "sex_change": ("male", "sex"),
+}
+_YES_OR_NO = ("spawning", "mature", "male", "sex")
+_OLDEST = 500
+
+Found = dict[str, tuple[str, Column]]
+
+
+@dataclass(frozen=True, eq=False)
+class SampledFish:
+    source: str
+    columns: Samples
+    names: dict[str, str]
+    """For each part of the model, the kind of column that plays it: "length" for "size"."""
+    headers: dict[str, str]
+    """Each of those kinds as the file heads it."""
+    units: dict[str, str | None]
+    """Of the length or weight that the fit uses; None if nothing says."""
+    rows: int
+    rows_missing: int
+    plus_group: bool = False
+
+    @property
+    def predictor(self) -> str | None:
+        return self.names.get("size")
+
+
+def read_samples(table: Table, options: FitOptions) -> SampledFish:
+    """Rows that lack a value which the model needs are counted, reported and left out."""
+    rows = len(table)
+    table = _wanted_fish(SampleColumns(table, options.columns), options)
+    found = _find(SampleColumns(table, options.columns), options)
+    gaps = {column.header: column.missing for _, column in found.values()}
+    missing = np.any(list(gaps.values()), axis=0)
+    if missing.any():
+        by_column = ", ".join(f"{name}: {gap.sum()}" for name, gap in gaps.items() if gap.any())
+        table = _without(table, missing, f"with missing values ({by_column})")
+    kept = {part: (name, table.column(column.header)) for part, (name, column) in found.items()}
+    reader = SampleColumns(table, options.columns)
+    columns = _read(reader, kept, options)
+    units = {
+        name: reader.unit(name, column, getattr(options, f"{name}_unit"))
+        for name, column in kept.values()
+        if name in UNITS_OF
+    }
+    plus_group = False
+    if options.model == "catch_curve":
+        columns, plus_group = _catch_at_age(table, columns, kept["size"][1], options)
+    names = {part: name for part, (name, _) in kept.items() if part in columns}
+    headers = {name: column.header for name, column in kept.values()}
+    return SampledFish(
+        table.source, columns, names, headers, units, rows, int(missing.sum()), plus_group
+    )
+
+
+def read_grid(table: Table, fish: SampledFish, covariates: tuple[str, ...]) -> Samples:
+    """The covariates at which to predict, in the units of the samples."""
+    same = {name: header for name, header in fish.headers.items() if table.find(header)}
+    reader, grid = SampleColumns(table, same), {}
+    for part in (*covariates, *(each for each in (*LABELS, "depth") if each in fish.names)):
+        names = _DAY if part == "day" else (fish.names[part],)
+        if found := reader.require(*names) if part in covariates else reader.find(*names):
+            name, column = found
+            grid[part] = reader.covariate(name, column)
+            if name in UNITS_OF and (unit := reader.unit(name, column)):
+                if (fitted := fish.units[name]) is None:
+                    raise InputError(
+                        f"{table.source}: {column.header} is in {unit}, but the samples' unit is "
+                        f"unknown. Give it with --{name}-unit."
+                    )
+                grid[part] = grid[part] * (UNITS_OF[name][unit] / UNITS_OF[name][fitted])
+    return grid
+
+
+def _without(table: Table, unwanted: BoolArray, which: str) -> Table:
+    if unwanted.all():
+        raise InputError(f"{table.source}: no rows are left without those {which}.")
+    if unwanted.any():
+        warn(f"{table.source}: left out {unwanted.sum()} of {len(table)} rows {which}.")
+    return table.where(~unwanted) if unwanted.any() else table
+
+
+def _wanted_fish(reader: SampleColumns, options: FitOptions) -> Table:
+    """Females only, and for spawning those that are mature, where the table tells them apart."""
+    table, is_spawning = reader.table, options.model in SPAWNING_MODELS
+    if options.model == "sex_change":
+        name, column = reader.require(*_OUTCOMES["sex_change"])
+        if name == "sex" and not options.yes:
+            unknown = np.isnan(is_male(column)) & ~column.missing
+            return _without(table, unknown, "whose sex is neither F nor M (see --yes)")
+    elif options.model not in ("growth", "catch_curve") and (sex := reader.find("sex")):
+        if np.isnan(male := is_male(sex[1])).all():
+            warn(f"{table.source}: {sex[1].header} is not F or M, so all are taken as females.")
+        else:
+            table = _without(table, male != 0, "that are not of females")
+    if is_spawning and not options.includes_maturity:
+        reader = SampleColumns(table, reader.headers)
+        if (mature := reader.find("mature")) and is_yes_or_no(table, mature[1]):
+            unwanted = table.flags(mature[1], missing=True) != 1
+            table = _without(table, unwanted, "of fish not known to be mature")
+        elif "includes_maturity" not in options.given:
+            warn(
+                "The fish are taken to be mature females, so an experiment multiplies by maturity. "
+                "If immature ones are among them, fit with --includes-maturity."
+            )
+    if options.months:
+        reader = SampleColumns(table, reader.headers)
+        undated = reader.require(*_DAY)[1].missing
+        reader = SampleColumns(table.where(~undated), reader.headers)
+        first, last = options.months
+        outside = np.zeros(len(table), dtype=bool)
+        outside[~undated] = (reader.months(*reader.require(*_DAY)) - first) % 12 > (
+            last - first
+        ) % 12
+        table = _without(table, outside, f"from outside months {first} to {last}")
+    return table
+
+
+def _find(reader: SampleColumns, options: FitOptions) -> Found:
+    model = options.model
+    if model == "catch_curve":
+        optional = {"outcome": reader.find("catch")}
+        if options.natural_mortality is None:
+            optional["natural_mortality"] = reader.find("natural_mortality")
+        return {"size": reader.require("age"), **{k: v for k, v in optional.items() if v}}
+    found = {"outcome": reader.require(*_OUTCOMES[model])}
+    sizes = {
+        "growth": ("age",),
+        "polynomial": ("age", "length"),
+        "batch_fecundity": ("length", "weight", "age"),
+    }.get(model, ("length", "age"))
+    sizes = (options.predictor,) if options.predictor else sizes
+    is_seasonal = model in ("gam", "seasonal_logistic")
+    if options.predictor or not is_seasonal or reader.find(*sizes) or not reader.find(*_DAY):
+        found["size"] = reader.require(*sizes)
+    if found["outcome"][0] not in _YES_OR_NO:
+        return found
+    if model in ("seasonal_logistic", "polynomial") or (model == "gam" and reader.find(*_DAY)):
+        found["day"] = reader.require(*_DAY)
+    others = {"gam": ["zone"], "seasonal_logistic": ["depth", "gear", "region"]}.get(model, [])
+    for name in ("fish", *others):
+        if not (each := reader.find(name)):
+            continue
+        column, is_needed = each[1], name in ("fish", "zone", *options.terms) or options.form
+        if name != "fish" and len(set(np.array(column.cells)[~column.missing])) < 2:
+            continue
+        if column.missing.any() and not is_needed:
+            warn(f"{reader.table.source}: {column.header} has gaps, so that term is not compared.")
+        else:
+            found[name] = each
+    return found
+
+
+def _read(reader: SampleColumns, found: Found, options: FitOptions) -> dict[str, NDArray[Any]]:
+    table = reader.table
+    covariates = [part for part in found if part not in ("outcome", "fish", "natural_mortality")]
+    columns = {part: reader.covariate(*found[part]) for part in covariates}
+    if "natural_mortality" in found:
+        columns["natural_mortality"] = table.numbers(found["natural_mortality"][1], POSITIVE)
+    if "outcome" not in found:
+        return columns
+    name, column = found["outcome"]
+    if name not in _YES_OR_NO:
+        bounds = POSITIVE if name == "length" else NOT_NEGATIVE
+        if column.unit in ("thousands", "millions", "billions") and name == "batch_fecundity":
+            warn(f"The batches are in {column.unit} of eggs, and so is any total built on them.")
+        return {**columns, "outcome": table.numbers(column, bounds)}
+
+    total = found["fish"][1] if "fish" in found else None
+    counts = None if options.yes or name == "sex" else reader.counts(column, total)
+    if counts is None:
+        if options.yes:
+            flags = is_among(column, options.yes, table.source)
+        else:
+            flags = is_male(column) if name == "sex" else _flags(table, column)
+        fish = reader.fish_in_row(total)
+        counts = flags * fish, fish
+    columns.update(outcome=counts[0], fish=counts[1])
+    return dict(rows_of(columns, counts[1] > 0))
+
+
+def _flags(table: Table, column: Column) -> NDArray[Any]:
+    try:
+        return table.flags(column)
+    except InputError as error:
+        raise InputError(
+            f"{error} For stages, list those that mean yes with --yes; for counts, add a column "
+            '"fish" with each row\'s total.'
+        ) from None
+
+
+def _catch_at_age(
+    table: Table, columns: Samples, age_column: Column, options: FitOptions
+) -> tuple[dict[str, NDArray[Any]], bool]:
+    """A row for every age from the first to the last, and whether the last is a plus group."""
+    caught = columns.get("outcome", np.ones(len(table)))
+    ages = np.floor(np.minimum(columns["size"], options.last_class or np.inf))
+    if ages.max() > _OLDEST:
+        raise table.error(int(ages.argmax()), f"an age of {ages.max():g} is too old. Give years.")
+    index = (ages - ages.min()).astype(int)
+    every_age, rows = ages.min() + np.arange(index.max() + 1), np.bincount(index)
+    if "outcome" in columns and not rows.all():
+        warn(f"{table.source}: age {every_age[rows.argmin()]:g} has no row, so its catch is 0.")
+    if options.natural_mortality is not None:
+        mortality = np.full(len(rows), options.natural_mortality)
+    elif "natural_mortality" in columns:
+        means = np.bincount(index, columns["natural_mortality"])[rows > 0] / rows[rows > 0]
+        mortality = np.interp(every_age, every_age[rows > 0], means)
+    else:
+        raise InputError(
+            f'{table.source}: a catch curve needs M. Add a column "natural_mortality", or give '
+            "one value with --natural-mortality."
+        )
+    # Among single fish none was older than the oldest, which is what a plus group says.
+    plus_group = "outcome" not in columns or options.last_class is not None
+    plus_group |= any(cell.endswith("+") for cell in age_column.cells)
+    at_age = {"size": every_age, "outcome": np.bincount(index, caught)}
+    return {**at_age, "natural_mortality": mortality}, plus_group
