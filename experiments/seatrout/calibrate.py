@@ -19,8 +19,8 @@ from scipy.optimize import least_squares
 
 from mse.biology.eggs import Eggs
 from mse.inputs.experiment_file import validated
+from mse.inputs.operating_model import build_models
 from mse.inputs.schema.experiment import Experiment
-from mse.inputs.study import prepare
 from mse.population.analysis import output_shares
 from mse.population.world import World
 
@@ -74,7 +74,7 @@ def with_guess(document: tomlkit.TOMLDocument, guess: np.ndarray) -> None:
 
 def best_world(document: tomlkit.TOMLDocument, folder: Path) -> World:
     experiment = validated(Experiment, tomllib.loads(document.as_string()), folder)
-    return prepare(experiment).plan.model.best_estimate
+    return build_models(experiment)[0].best_estimate
 
 
 def season_and_interval(eggs: Eggs) -> tuple[float, float]:

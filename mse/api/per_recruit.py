@@ -1,5 +1,6 @@
 """Per-recruit analysis of an experiment's stock."""
 
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
@@ -8,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from mse.api.running import load_study
 from mse.arrays import FloatArray
-from mse.errors import InputError
+from mse.errors import InputError, suggestion
 from mse.inputs.schema.experiment import Experiment
 from mse.population import analysis
 from mse.population.view import View
 from mse.population.world import OperatingModel
+from mse.risk.plan import Plan
 
 _F = "fishing_mortality"
 _LABELS = {
@@ -39,15 +41,18 @@ def per_recruit(
     *,
     fishing_mortality: ArrayLike | None = None,
     half_selection: ArrayLike | None = None,
+    alternative: str | None = None,
 ) -> xr.Dataset:
     """SPR, yield, reproductive value and age structure in equilibrium, at the point estimate.
 
     Results are by `measure` (the experiment's) and `fishing_mortality`: by default 101 values
     from 0 to at least twice the F at the SPR target. `spr_map` and `landings_map` slide the
     stock's selectivity to each age in `half_selection`, by default every quarter of a year.
+    `alternative` names one of the experiment's alternatives, whose tables are then used.
     """
     plan = load_study(experiment).plan
-    model, at_age, ages = plan.model, plan.model.stock.at_age, plan.model.stock.ages
+    model = plan.model if alternative is None else _alternative(plan, alternative)
+    at_age, ages = model.stock.at_age, model.stock.ages
     names = dict.fromkeys("best_estimate" if name == "truth" else name for name in plan.measures)
     views = {name: model.perceived(name) for name in names}
     targets = np.ravel([view.f_at_spr(model.standard.spr_target) for view in views.values()])
@@ -75,6 +80,15 @@ def per_recruit(
     for name, (long_name, units) in {**_LABELS, **dict.fromkeys(shared, landings)}.items():
         result[name].attrs.update(long_name=long_name, units=units)
     return result.assign_attrs(spr_target=model.standard.spr_target)
+
+
+def _alternative(plan: Plan, name: str) -> OperatingModel:
+    """The alternative as a manager who believed it would see it."""
+    models = {each.name: each.model for each in plan.alternatives}
+    if name not in models:
+        advice = suggestion(str(name), models) if models else "The experiment has none."
+        raise InputError(f'there is no alternative "{name}". {advice}')
+    return replace(models[name], manager=None)
 
 
 def _on_one_measure(view: View, f: FloatArray, half_ages: FloatArray) -> xr.Dataset:

@@ -53,3 +53,15 @@ def test_stronger_size_dependence_lowers_spr_and_lengthens_the_season_of_old_fis
     ordered = result.sel(scenario=["none", "weak", "average", "strong"])
     assert (ordered["spr"].diff("scenario") < 0).all()
     assert (ordered["season"].sel(age=12).diff("scenario") > 0).all()
+
+
+def test_an_alternative_is_the_experiment_with_its_tables():
+    doubled = {"model": "scaled", "estimates": {"multiplier": 2}}
+    rivals = experiment(
+        alternative=[{"name": "as is"}, {"name": "M", "natural_mortality": doubled}]
+    )
+    xr.testing.assert_identical(
+        per_recruit(rivals, alternative="M"), per_recruit(experiment(natural_mortality=doubled))
+    )
+    with pytest.raises(mse.InputError, match='Did you mean "as is"'):
+        per_recruit(rivals, alternative="asis")
