@@ -1,0 +1,106 @@
+"""A stock assessment in one call."""
+
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from mse.errors import InputError, InputWarning, located, warn
+from mse.estimation.assessment.fitting import fit, restarted
+from mse.estimation.assessment.quantities import main_ages
+from mse.estimation.assessment.retrospective import peels
+from mse.execution.assessment_result import assessment_result
+from mse.execution.result_file import write_result
+from mse.files import make_folder, replacing, write_text
+from mse.inputs.assessment.reading import read_assessment_data
+from mse.inputs.assessment.settings import AssessmentSettings, read_settings
+from mse.inputs.experiment_file import validated
+from mse.inputs.stocks.formats.assessed import ARRAYS, RECORD, recognises
+
+_TABLES = "estimates numbers fishing_mortality parameters covariance fits retrospective"
+_FIGURES = "estimates fits residuals selectivity retrospective"
+_OUTPUTS = [
+    RECORD,
+    ARRAYS,
+    *(f"{name}.csv" for name in _TABLES.split()),
+    *(f"{name}.png" for name in _FIGURES.split()),
+]
+
+
+def assess(
+    data: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    settings: str | PathLike[str] | Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    """Fit the catch-at-age model to a folder of Lowestoft files or tables.
+
+    `settings` is a settings file, or its keys. With `out`, also write the estimates, tables and
+    figures in that folder, which can then serve as a stock. Bad input raises `InputError`. So
+    does a fit that fails or is not identified, after writing all but its covariance.
+    """
+    chosen = _settings(settings)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        observed = read_assessment_data(Path(data), chosen)
+    notes = dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, InputWarning))
+    for note in notes:
+        warn(note)
+    if out is not None:
+        _claim(Path(out))
+
+    found, agree = restarted(fit(observed))
+    earlier = [] if found.failure else peels(found, chosen.retrospective_years)
+    ages = chosen.mean_f_ages or main_ages(found.data, found.trajectory)
+    result = assessment_result(found, earlier, ages, restarts_agree=agree)
+    result.attrs["notes"] = "\n".join(notes)
+    if out is not None:
+        _write(result, chosen, Path(out))
+    if found.failure:
+        shown = "" if out is None else f" Its fits and residuals are in {out}."
+        raise InputError(
+            f"{data}: the fit {found.failure}. It has no covariance.{shown} Check the surveys, "
+            'or simplify the model with settings such as selectivity = "logistic".'
+        )
+    return result
+
+
+def _settings(given: str | PathLike[str] | Mapping[str, Any] | None) -> AssessmentSettings:
+    if isinstance(given, str | PathLike):
+        return read_settings(Path(given))
+    with located("settings"):
+        return validated(AssessmentSettings, dict(given or {}))
+
+
+def _claim(folder: Path) -> None:
+    """Only an earlier assessment's files may be replaced."""
+    make_folder(folder)
+    for name in () if recognises(folder, b"") else _OUTPUTS:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} would be overwritten. Choose another folder.")
+
+
+def _write(result: xr.Dataset, settings: AssessmentSettings, folder: Path) -> None:
+    from mse.report.assessment_figures import assessment_figures
+    from mse.report.assessment_outputs import assessment_record, assessment_tables
+
+    keys = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    # Until the last file is in place, the record keeps a mixture of two fits from being used.
+    write_text(
+        folder / RECORD, assessment_record(result.assign_attrs(failure="was interrupted"), keys)
+    )
+    write_result(xr.DataTree(result), folder / ARRAYS)
+    written = {RECORD, ARRAYS}
+    for name, table in assessment_tables(result):
+        write_text(folder / f"{name}.csv", table.to_csv(index=False, float_format="%.10g"))
+        written.add(f"{name}.csv")
+    for name, figure in assessment_figures(result):
+        with replacing(folder / f"{name}.png") as temporary:
+            figure.savefig(temporary, format="png", dpi=110)
+        written.add(f"{name}.png")
+    for name in set(_OUTPUTS) - written:
+        (folder / name).unlink(missing_ok=True)
+    write_text(folder / RECORD, assessment_record(result, keys))

@@ -1,0 +1,1 @@
+"""The data and settings of `mse assess`."""
