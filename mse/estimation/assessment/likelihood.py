@@ -124,7 +124,9 @@ def _compare(evidence: Evidence, replicate: int, terms: Terms, s: int, y: int) -
             score, information = precision * (expected - share), precision * expected
             deviance = 2 * score
             if share > 0:
-                deviance += 2 * precision * share * math.log(share / expected)
+                excess = (expected - share) / share  # keeps the digits of a near-perfect fit
+                log_ratio = math.log1p(excess) if excess > -0.5 else math.log(expected / share)
+                deviance = 2 * precision * share * max(excess - log_ratio, 0.0)
         terms.deviance[s, y, age], terms.score[s, y, age] = deviance, score
         terms.information[s, y, age] = information
         total += deviance
