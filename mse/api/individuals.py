@@ -42,7 +42,7 @@ def _one_scenario(world: World, individuals: int) -> xr.Dataset:
     f_at_target = truth.f_at_spr(world.model.standard.spr_target).item()
     variables = {
         "spawns": ("age", year.spawns.mean(axis=1), "spawns per female", "1/year"),
-        "spawns_se": ("age", error, "standard error of spawns per female", "1/year"),
+        "spawns_se": ("age", error, "upper bound on the standard error of spawns", "1/year"),
         "season": ("age", year.season(axis=1), "time from first to last spawn", "day"),
         "interval": ("age", year.interval(axis=1), "time between spawns", "day"),
         "eggs_at_age": ("age", truth.output[:, 0], "true eggs per fish", eggs_unit),

@@ -104,7 +104,7 @@ def _simulate(
     generator = np.random.default_rng(_SEED)
     birth_times = _birth_times(eggs, individuals, generator)
     head_start = np.rint((birth_times.max() - birth_times) * DAYS_PER_YEAR).astype(np.int64)
-    fish = _Females(generator.normal(size=individuals), generator.random(individuals), head_start)
+    fish = _Females(_normal_quantiles(individuals), generator.random(individuals), head_start)
     lifetimes = None
     if total_mortality is not None:
         lifetimes = ratio(generator.exponential(size=individuals), total_mortality, np.inf)
@@ -129,6 +129,13 @@ def _simulate(
                 day, first, fish, biology, _replicate_first(chance), luck, totals, records
             )
     return totals / individuals
+
+
+def _normal_quantiles(count: int) -> FloatArray:
+    """Evenly spread, because chance in the fishes' sizes would be most of the sampling error."""
+    from scipy.special import ndtri
+
+    return np.asarray(ndtri((np.arange(count) + 0.5) / count))
 
 
 def _birth_times(eggs: "Eggs", individuals: int, generator: np.random.Generator) -> FloatArray:
