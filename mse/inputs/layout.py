@@ -36,12 +36,16 @@ def find_table(sheet: Sheet) -> Layout:
         raise InputError(f"{sheet.source}: the table needs a header and at least one row.")
     if sheet.separator is None:
         headers = _padded(headers, max(map(len, rows.values())))
-    elif sheet.separator != "," and all(row[len(headers) :][:1] > [""] for row in rows.values()):
+    elif sheet.separator != "," and _has_row_names(headers, list(rows.values())):
         headers = ["", *headers]  # R gives its row names no header
     _check_lengths(sheet, headers, rows)
     return Layout(
         headers, {n: _padded(row, len(headers))[: len(headers)] for n, row in rows.items()}
     )
+
+
+def _has_row_names(headers: list[str], rows: list[list[str]]) -> bool:
+    return all(len(row) == len(headers) + 1 for row in rows) and any(row[-1] for row in rows)
 
 
 def _padded(row: list[str], width: int) -> list[str]:

@@ -154,7 +154,8 @@ def _biology(
         if name not in _BESIDE
     }
     stated = [quantities[name].unit for name in _WEIGHTS if name in values]
-    weight_unit = settings.weight_unit or next((unit for unit in stated if unit in GRAMS), None)
+    first_stated = next((unit for unit in stated if unit in GRAMS), None)
+    weight_unit = settings.weight_unit or first_stated
     for name in _WEIGHTS:
         if name in values and weight_unit and (unit := quantities[name].unit or "") in GRAMS:
             values[name] = values[name] * (GRAMS[unit] / GRAMS[weight_unit])

@@ -52,7 +52,8 @@ def filled_in(values: FloatArray, years: IntArray, what: str) -> FloatArray:
     nearest = np.maximum.accumulate(np.where(gaps, gaps.argmin(axis=0), rows), axis=0)
     warn(
         f"{what} has no value for {spans(years[gaps.reshape(len(years), -1).any(axis=1)])}, so "
-        "the last year before that has one is used (at the start, the first)."
+        + ("the first known year's is used at the start, and else " if gaps[0].any() else "")
+        + "the last known year's is carried on."
     )
     return np.take_along_axis(values, nearest, axis=0)
 

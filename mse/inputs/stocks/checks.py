@@ -47,8 +47,8 @@ def refuse_impossible(stock: Stock) -> None:
             raise InputError("natural mortality in the plus group must be above zero. Check it.")
     if not (stock.at_age.selectivity.max(axis=0) > 1e-12).all():
         raise InputError("selectivity is zero at every age. Give the fishery's.")
-    for values in (history.fishing_mortality, history.numbers) if history else ():
-        if values is not None and not ((values >= 0) & (values <= _LARGEST)).all():
+    for past in (history.fishing_mortality, history.numbers) if history else ():
+        if past is not None and not ((past >= 0) & (past <= _LARGEST)).all():
             raise InputError("F and numbers must be finite and not negative. Check the file.")
     if (curve := stock.recruitment) is not None:
         bounds = CURVES[curve.model].parameters
@@ -108,8 +108,9 @@ def disagreements(stock: Stock, ours: Recomputed) -> list[str]:
         if stock.history is not None and theirs is not None and gaps.max() > TOLERANCE:
             years, worst = stock.history.years, gaps.argmax()
             found.append(
-                f"recomputed {name} disagrees with the file's own in {spans(years[gaps > TOLERANCE])}, "
-                f"most in {years[worst]} ({own[worst]:.6g} against {theirs[worst]:.6g}, "
+                f"recomputed {name} disagrees with the file's own in "
+                f"{spans(years[gaps > TOLERANCE])}, most in {years[worst]} "
+                f"({own[worst]:.6g} against {theirs[worst]:.6g}, "
                 f"{gaps[worst]:.2%}). The assessment may have a feature that this reading lacks; "
                 "see mse inspect before relying on the results."
             )

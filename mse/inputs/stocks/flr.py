@@ -83,7 +83,7 @@ def _counting(axis: RObject, what: str, least: int) -> IntArray:
 def flr_stock(content: RObject, settings: StockSettings) -> Stock:
     slots = _Slots(content)
     numbers, fishing = slots.array("stock.n"), slots.array("harvest")
-    counted = ~np.isnan(numbers).any(axis=(1, 2, 3))
+    counted = np.isfinite(numbers.sum(axis=(1, 2, 3)))
     assessed = np.flatnonzero(counted & ~np.isnan(fishing).any(axis=(1, 2, 3)))
     if not len(assessed) or (np.diff(assessed) != 1).any():
         raise InputError(
@@ -159,7 +159,7 @@ def _catch_weights(slots: _Slots, assessed: IntArray, weight: FloatArray) -> dic
     caught = np.where(np.isnan(caught).all(axis=0), weight, caught)
     caught = np.where(np.isnan(caught) & (count == 0), weight, caught)
     caught = filled_in(caught, slots.years[assessed], "the slot catch.wt")
-    share = np.ones(1)
+    share: FloatArray = np.ones(1)
     if discards.any():
         share = ratio(landings, landings + discards, np.nan)
         share = np.where(np.isnan(share).all(axis=0) | (count == 0), 1.0, share)

@@ -58,7 +58,9 @@ def read_keyed(table: Table, wanted: Mapping[str, Wanted]) -> dict[str, Keyed]:
         across = {}
     rest = [column for column in rest if column not in across]
     axis = "year" if across and min(across.values()) > OLDEST_AGE else "age"
-    if across and axis in keys:
+    if across and keys.get(axis) is table.columns[0] and not rest:
+        rest = [keys.pop(axis)]  # the corner names the top row, not the first column
+    elif across and axis in keys:
         rest, across = [*rest, *across], {}
     naming = table.find(*_NAMING)
     if across and rest and rest[0] is table.columns[0] and naming is None:

@@ -8,12 +8,16 @@ import tomlkit
 
 from mse.inputs.stocks import measure
 from mse.inputs.stocks.checks import own_view
+from mse.population.measures import ssb
 from mse.population.recruitment import BevertonHolt
+from mse.population.reference_points import f_at_spr
 from mse.population.stock import AssessedRecruitment, Stock
 
-_PATTERNS = {"increasing": 0.4, "constant": 0.3, "dome": 0.2, "decreasing": 0.1}
+# How many of the species reviewed by Fitzhugh et al. (2012) showed each.
+_PATTERNS = {"increasing": 21, "constant": 9, "decreasing": 4}
 _USUAL = AssessedRecruitment("beverton_holt", {"steepness": 0.8}, sigma=0.6)
 _FEWEST_RECRUITMENTS = 8
+_STATUS_KEYS = ("spr_target", "limit_fraction", "limit_basis")
 
 
 def starter(stock: Stock, source: Mapping[str, Any], title: str) -> str:
@@ -60,8 +64,9 @@ def _spawning(stock: Stock) -> str:
     of = "weight" if at_age.batch_fecundity is None else "fecundity"
     text = (
         "# ASSUMPTION: how often a female spawns is not known, so each replicate takes one\n"
-        f"# pattern of batches by age, times her {of}. The weights are a guess. With samples or\n"
-        "# a paper's estimates, replace these by a [spawning] table (see mse fit).\n"
+        f"# pattern of batches by age, times her {of}. The weights count the species that showed\n"
+        '# each in Fitzhugh et al. (2012, Fishery Bulletin 110:413); "dome" is a fourth pattern.\n'
+        "# Given samples or a paper's estimates, use a [spawning] table instead (see mse fit).\n"
     )
     tables = [
         _keys(name=name, weight=weight, spawning={"model": "batch_pattern", "pattern": name})
@@ -75,7 +80,7 @@ def _spawning(stock: Stock) -> str:
             reason = "counts males, which the patterns do not"
         text += f"# The assessment's own output {reason}.\n"
         text += "# It is kept as the truth in half of the replicates.\n"
-        tables.append(_keys(name="as assessed", weight=1.0))
+        tables.append(_keys(name="as assessed", weight=sum(_PATTERNS.values())))
     return text + "\n".join(f"[[alternative]]\n{table}" for table in tables)
 
 
@@ -165,13 +170,7 @@ def _status(stock: Stock, recruitment: AssessedRecruitment) -> tuple[float, str]
     return target, text
 
 
-_STATUS_KEYS = ("spr_target", "limit_fraction", "limit_basis")
-
-
 def _procedures(stock: Stock, target: float) -> str:
-    from mse.population.measures import ssb
-    from mse.population.reference_points import f_at_spr
-
     view, own = own_view(stock), measure.one_years_biology(stock)
     differs = not measure.is_proportional(view.output_at_age(own), ssb(own))
     on = "assessment" if differs else "ssb"

@@ -84,7 +84,7 @@ def read(path: Path, settings: StockSettings) -> Stock:
     elif "landings_weight" in biology:
         biology["landings_weight"] = _within_catch(biology)
     remark = "Lowestoft files are in kg and thousands, unless weight_unit or numbers_unit is set."
-    defaults = {
+    defaults: dict[str, str | None] = {
         "weight_unit": settings.weight_unit or "kg",
         "fishing_mortality": None,
         "numbers": None,
@@ -176,9 +176,7 @@ def _within_catch(biology: dict[str, Keyed]) -> Keyed:
     landed, share, caught = (
         biology[key] for key in ("landings_weight", "landed_fraction", "catch_weight")
     )
-    if not (
-        np.array_equal(landed.years, share.years) and np.array_equal(landed.years, caught.years)
-    ):  # type: ignore[arg-type]
+    if len({str(each.years) for each in (landed, share, caught)}) > 1:
         return landed
     most = np.divide(caught.values, share.values, out=landed.values.copy(), where=share.values > 0)
     return replace(landed, values=np.minimum(landed.values, most))

@@ -101,7 +101,11 @@ class Population:
     @cached_property
     def entry(self) -> IntArray:
         """For each morph, the step at which it settles; steps count seasons from age 0."""
-        present = self.numbers.any(axis=(0, 2)).transpose(1, 2, 0).reshape(len(self.morphs), -1)
+        present = (
+            (self.numbers.sum(axis=(0, 2)) > 0).transpose(1, 2, 0).reshape(len(self.morphs), -1)
+        )
+        if self.changes_sex:  # the second sex may appear only by changing from the first
+            present = present | np.roll(present, len(present) // 2, axis=0)
         return np.where(present.any(axis=1), present.argmax(axis=1), -1)
 
     @cached_property
@@ -191,7 +195,7 @@ class Population:
         """Weight killed and landed for each fish killed, scaled to each fleet's own totals."""
         rows, places, killed = self.killed
         fleets, fleet = np.unique(rows.codes("fleet"), return_inverse=True)
-        year, season, area, morph = places
+        year, season, _, morph = places
 
         def factor(name: str, *axes: str) -> FloatArray:
             found = self.tables["AGE_SELEX"].where("factor", name)
@@ -246,8 +250,6 @@ class Population:
             axes = {"bio_pattern": patterns, "source_area": self.areas, "dest_area": self.areas}
             rates = rows.array(rows.at_age(self.ages), {"seas": self.seasons, **axes})
             moves = np.nan_to_num(rates[:, np.searchsorted(patterns, self.pattern)])
-            # Fish move after their birthday, at the rate of their new age.
-            moves[-1, ..., :-1] = moves[-1, ..., 1:].copy()
         stay = np.eye(areas)[:, :, None]
         moves = moves * (1 - stay) * self.settled[:, 0, :, None, None]
         moves = moves + stay * (1 - moves.sum(axis=3, keepdims=True))

@@ -34,10 +34,17 @@ def spawning_of(population: Population, stated_ssb: FloatArray) -> Spawning:
     female = (population.sex == 1)[:, None]
     output = rows.array(rows.at_age(population.ages), population.only("yr", "morph"))
     output = population.whole("AGE_SELEX", np.where(female, carried(output), 0))
+    output[..., 0] = 0  # a year's recruits come from its spawning, and so take no part in it
     weight = population.weight[:, season]
     timing = population.report.value("Spawn_timing_in_season|spawntiming as frac. of year")
     if not 0 <= timing <= 1:
         timing = _timing_implied(population, season, output, stated_ssb)
+
+    # Some versions overwrite the last year's row with the forecast's.
+    either = (_spawners(population, season, timing)[-1] * output[-2:]).sum(axis=(1, 2))
+    fits = np.isclose(either, stated_ssb[-1], rtol=2e-5)
+    if fits[0] and not fits[-1]:
+        output[-1] = output[-2]
 
     maturity, mature_weight = _maturity(population, season)
     in_last_year, heaviest = output[-1][female[:, 0]], weight[-1][female[:, 0]]
