@@ -12,7 +12,7 @@ from mse.risk.tally import Tally
 _DOUBLE = 8
 # Measured on the shipped and the acceptance experiments, then rounded up.
 _LIBRARY_BYTES = 300e6
-_COPIES_OF_PATHS = 3
+_COPIES = 3
 _WORKING_SERIES = 30
 _FILE_SYSTEM_BLOCK = 4_096
 _TIMED_SECONDS = 0.3
@@ -38,21 +38,25 @@ def estimate_memory(plan: Plan) -> Memory:
     stock = plan.model.stock
     sizes = {
         "procedure": len(plan.procedures),
+        "other": len(plan.procedures),
         "measure": len(plan.measures),
         "criterion": len(CRITERIA),
         "age": len(stock.ages),
     }
     past_years = len(stock.history.years) if stock.history else 0
-    path_bytes = 0
+    path_bytes = summary_bytes = 0
     for name, variable in VARIABLES.items():
         sizes["year"] = past_years if name.startswith("history/") else plan.horizon.years
+        its_bytes = _DOUBLE * math.prod(sizes.get(dim, 1) for dim in variable.dims)
         if "replicate" in variable.dims:
-            path_bytes += _DOUBLE * math.prod(sizes.get(dim, 1) for dim in variable.dims)
+            path_bytes += its_bytes
+        else:
+            summary_bytes += 2 * its_bytes * (1 + len(plan.alternatives))  # each with its error
     kept, block = min(plan.keep_replicates, plan.replicates), len(plan.span(0))
     working = _DOUBLE * _WORKING_SERIES * block * (past_years + plan.horizon.years)
     return Memory(
-        merge=_LIBRARY_BYTES + _COPIES_OF_PATHS * path_bytes * kept,
-        worker=_LIBRARY_BYTES + _COPIES_OF_PATHS * path_bytes * min(kept, block) + working,
+        merge=_LIBRARY_BYTES + _COPIES * (path_bytes * kept + summary_bytes),
+        worker=_LIBRARY_BYTES + _COPIES * (path_bytes * min(kept, block) + summary_bytes) + working,
     )
 
 

@@ -10,7 +10,7 @@ from mse.inputs.study import Study
 from mse.risk.plan import Plan
 
 # Long enough to dwarf a task's start, and short enough to fill the gaps in a busy queue.
-_TASK_SECONDS = 300
+_TASK_SECONDS = 120
 _SLOW_NODE = 3
 _START_MINUTES = 10
 _MERGE_BYTES_A_SECOND = 10e6  # on a busy shared disk
@@ -33,7 +33,7 @@ def describe(study: Study, cost: Cost) -> Iterator[str]:
         yield f"Projection: {horizon.years} years, the last {horizon.summary_years} summarised:"
         yield from (f"  {procedure.name}" for procedure in plan.procedures)
     yield f"Replicates: {plan.replicates:,}, seed {plan.seed}."
-    yield from getattr(plan, "disclosures", ())
+    yield from plan.disclosures
     memory = cost.memory
     yield f"Likely time: {duration(cost.cpu_seconds)} of CPU, shared among the workers."
     yield f"Likely memory: {size(memory.worker)} for each worker, {size(memory.merge)} to merge."

@@ -9,7 +9,7 @@ from mse.inputs.schema.experiment import Experiment
 from mse.risk.plan import Plan
 
 MOST_REPLICATES = 1_000_000_000
-MOST_PROCEDURES = 2_000
+MOST_PROCEDURES = 1_000
 
 
 def check_counts(experiment: Experiment) -> None:
@@ -18,7 +18,7 @@ def check_counts(experiment: Experiment) -> None:
             f"replicates is {experiment.replicates:,}, and the limit is {MOST_REPLICATES:,}. "
             "Lower it: a million give any probability to within 0.001."
         )
-    procedures = sum(len(each.build()) for each in experiment.procedure)
+    procedures = sum(len(each.variants()) for each in experiment.procedure)
     if procedures > MOST_PROCEDURES:
         raise InputError(
             f"the [[procedure]] tables make {procedures:,} procedures, and the limit is "

@@ -11,6 +11,7 @@ import copy
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ MANIFEST = f"{STORE}/run.json"
 EXPERIMENT = f"{STORE}/experiment.toml"
 _TOTAL = f"{STORE}/total.tally"
 _BLOCKS = f"{STORE}/blocks"
-_BLOCKS_IN_A_FOLDER = 1_000
+_BLOCKS_ON_A_SHELF = 1_000  # a shelf is a subfolder: shared disks are slow with huge folders
 
 
 class Gaps(NamedTuple):
@@ -68,10 +69,7 @@ class Store:
         return range(block * size, min((block + 1) * size, self.manifest.replicates))
 
     def path(self, block: int) -> Path:
-        """A short block has a name of its own, so it cannot pass for the full one."""
-        span = self.span(block)
-        name = f"{block // _BLOCKS_IN_A_FOLDER}/{span.start}-{span.stop - 1}.tally"
-        return self.folder / _BLOCKS / name
+        return self._shelf(block // _BLOCKS_ON_A_SHELF) / self._name(block)
 
     def write(self, block: int, tally: Tally) -> None:
         path = self.path(block)
@@ -95,9 +93,15 @@ class Store:
         among = range(self.blocks) if among is None else among
         total, gaps = self.total(), Gaps([], [])
         with_paths, folded = self._blocks_in(total.kept), self._blocks_in(total.replicates)
-        for block in among:
-            if (block < with_paths or folded <= block < self.blocks) and self.read(block) is None:
-                (gaps.damaged if self.path(block).exists() else gaps.missing).append(block)
+        stop = self.blocks
+        needed = (block for block in among if block < with_paths or folded <= block < stop)
+        for shelf, blocks in groupby(needed, key=lambda block: block // _BLOCKS_ON_A_SHELF):
+            present = {file.name for file in _listing(self._shelf(shelf))}
+            for block in blocks:
+                if self._name(block) not in present:
+                    gaps.missing.append(block)
+                elif self.read(block) is None:
+                    gaps.damaged.append(block)
         return gaps
 
     def merge(self) -> Tally:
@@ -123,6 +127,14 @@ class Store:
         with suppress(FileNotFoundError):
             shutil.rmtree(self.folder / _BLOCKS)
 
+    def _shelf(self, number: int) -> Path:
+        return self.folder / _BLOCKS / str(number)
+
+    def _name(self, block: int) -> str:
+        """A short block has a name of its own, so it cannot pass for the full one."""
+        span = self.span(block)
+        return f"{span.start}-{span.stop - 1}.tally"
+
     def _blocks_in(self, replicates: int) -> int:
         return -(-replicates // self.manifest.block_size)
 
@@ -141,13 +153,21 @@ class Store:
 
     def _remove_folded(self, total: Tally) -> None:
         """Blocks past the end stay: they are from an unfinished run of more replicates."""
-        needed = {self.path(block).name for block in range(self._blocks_in(total.kept))}
+        needed = {self._name(block) for block in range(self._blocks_in(total.kept))}
         remove_leftovers(self.folder / STORE)
-        for folder in list((self.folder / _BLOCKS).glob("[0-9]*")):
-            remove_leftovers(folder)
-            for file in list(folder.glob("[0-9]*-*.tally")):
+        for shelf in filter(Path.is_dir, _listing(self.folder / _BLOCKS)):
+            with suppress(FileNotFoundError):  # another merge has cleared it
+                remove_leftovers(shelf)
+            for file in _listing(shelf):
                 first = file.name.partition("-")[0]
                 if first.isdigit() and int(first) < total.replicates and file.name not in needed:
                     file.unlink(missing_ok=True)
             with suppress(OSError):
-                folder.rmdir()  # only if it is now empty
+                shelf.rmdir()  # only if it is now empty
+
+
+def _listing(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except FileNotFoundError:
+        return []

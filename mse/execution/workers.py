@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
@@ -10,7 +11,7 @@ from importlib import import_module
 
 import psutil
 from joblib import Parallel, delayed, effective_n_jobs
-from joblib.parallel import LokyBackend, get_active_backend
+from joblib.parallel import LokyBackend, ParallelBackendBase, get_active_backend
 
 from mse.errors import InputError
 
@@ -61,7 +62,7 @@ def dead_worker_explained() -> Iterator[None]:
         ) from error
 
 
-def _is_default(backend: object) -> bool:
+def _is_default(backend: ParallelBackendBase) -> bool:
     return type(backend) is LokyBackend and not backend.backend_kwargs
 
 
@@ -84,7 +85,9 @@ def _start_worker(parent: int) -> None:
 
     def follow_parent() -> None:
         with suppress(psutil.NoSuchProcess):
-            psutil.Process(parent).wait()
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

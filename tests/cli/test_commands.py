@@ -35,7 +35,7 @@ def test_check_says_what_will_run(tmp_path, capsys):
     status, out, _ = command(capsys, "check", write_experiment(tmp_path / "e.toml", RULE))
     assert status == 0
     assert "P0 (f_target=0.2)" in out
-    assert "of CPU" in out
+    assert all(words in out for words in ("of CPU", "Likely memory", "Likely disk", "--tasks 1 "))
 
 
 def test_help_imports_no_numerical_library():

@@ -1,0 +1,41 @@
+import os
+import threading
+
+import pytest
+from joblib import delayed, parallel_config
+
+import mse
+from mse.execution.workers import pool, worker_count
+from mse.risk.plan import Plan
+from tests.execution.cases import write_small
+from tests.support import assert_same_values
+
+
+def test_a_callers_back_end_and_jobs_are_used(tmp_path, monkeypatch):
+    file, threads, simulate = write_small(tmp_path), set(), Plan.simulate
+    serial = mse.run(file, workers=1)
+
+    def watched(plan, span):
+        threads.add(threading.current_thread())
+        return simulate(plan, span)
+
+    monkeypatch.setattr(Plan, "simulate", watched)
+    with parallel_config("threading", n_jobs=3):
+        assert (worker_count(None), worker_count(5)) == (3, 5)
+        assert_same_values(serial, mse.run(file))
+    assert threads
+    assert threading.main_thread() not in threads
+
+
+@pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
+def test_a_back_end_that_returns_only_lists_gives_the_same_result(tmp_path):
+    file = write_small(tmp_path, replicates=33_500)
+    serial = mse.run(file, workers=1)
+    with parallel_config("multiprocessing", n_jobs=2):
+        assert_same_values(serial, mse.run(file))
+
+
+def test_each_worker_has_one_blas_thread_whatever_the_shell_says(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "16")
+    asked = pool(2)(delayed(os.getenv)("OPENBLAS_NUM_THREADS") for _ in range(2))
+    assert list(asked) == ["1", "1"]
