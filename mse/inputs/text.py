@@ -26,6 +26,12 @@ _PACKERS: dict[bytes, Callable[[Path], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_PATH_KEY = re.compile(
+    r"(?:^|[{,.])[ \t]*+(?:file|at_age|fishing_mortality|numbers|ensemble|fit|draws)[ \t]*+=[ \t]*+"
+    r'(?:"[^"\n]*+"|\[(?:[\s,]*+"[^"\n]*+")++)',
+    re.MULTILINE,
+)
+_LONE_BACKSLASH = re.compile(r"(?<!\\)\\(?!\\|u[0-9a-fA-F]{4})")
 _CHUNK = 1 << 24
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
 
@@ -88,7 +94,7 @@ def missing_file(path: Path) -> InputError:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """The file's text, with any line ends turned into newlines."""
+    """The file's text, with newlines for any line ends and, in TOML, slashes in its paths."""
     data = read_bytes(path)
     try:
         text = data.decode(encoding or unicode_encoding(data))
@@ -105,7 +111,15 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         text = _in_code_page(path, data.removeprefix(codecs.BOM_UTF8))
     if "\0" in text:
         raise InputError(f"{path}: not a text file. Check that it is the right one, and whole.")
-    return _with_newlines(text)
+    text = _with_newlines(text)
+    return _PATH_KEY.sub(_with_slashes, text) if path.suffix.lower() == ".toml" else text
+
+
+def _with_slashes(setting: re.Match[str]) -> str:
+    """A Windows path pasted between double quotes, where TOML would see escapes, as it is meant."""
+    if not _LONE_BACKSLASH.search(setting[0]):
+        return setting[0]
+    return setting[0].replace("\\", "/")
 
 
 def program_text(data: bytes) -> str:

@@ -268,7 +268,8 @@ class Synthesis:
         return "\n\n".join(
             [
                 "#V3.30.22.1;_simulated\n#_KeyWords_of_tables_available_in_report_sso",
-                f"Season_Durations: {row([1 / count] * count)}\nSpawn_timing_in_season: {self.timing}",
+                f"Season_Durations: {row([1 / count] * count)}",
+                f"Spawn_timing_in_season: {self.timing}",
                 "1 SR_LN(R0) 6.9 1\n2 SR_BH_steep 0.8 1\n3 SR_sigmaR 0.4 1",
                 "SPAWN_RECRUIT report:19  Function: 3",
                 *("\n".join([title, *rows]) for title, rows in tables.items()),

@@ -59,6 +59,16 @@ def test_init_says_where_it_wrote_and_overwrites_only_if_asked(tmp_path, capsys,
     assert 'file = "../../my cod.rdat"' in (tmp_path / "deep/er/my_cod.toml").read_text()
 
 
+@pytest.mark.parametrize("typed", [r'"data\new.rdat"', r'"data\\new.rdat"', r"'data\new.rdat'"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_an_experiment_saved_on_windows(tmp_path, typed, encoding):
+    written(tmp_path, "data", {"new.rdat": made.bam()})
+    text = f'format = 1\r\ntitle = "Mérou\\tcod"\r\n[stock]\r\nfile = {typed}\r\n'
+    experiment = mse.read_experiment(written(tmp_path, "e.toml", text.encode(encoding)))
+    assert experiment.stock.file == (tmp_path / "data" / "new.rdat").resolve()
+    assert experiment.title == "Mérou\tcod"
+
+
 def test_init_takes_the_files_recruitment_and_targets(tmp_path):
     experiment = started(tmp_path, made.bam())
     assert experiment["recruitment"]["estimates"] == {"unfished_recruits": 1000, "steepness": 0.8}

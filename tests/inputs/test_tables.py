@@ -58,24 +58,32 @@ SPELLINGS = {
     "stated separator": lambda rows: "sep=;\n" + joined(rows, ";"),
     "decimal commas": lambda rows: joined(rows, ";").replace(".", ","),
     "tabs and decimal commas": lambda rows: joined(rows, "\t").replace(".", ","),
-    "quoted decimal commas": lambda rows: joined([[f'"{c}"'.replace(".", ",") for c in r] for r in rows]),
+    "quoted decimal commas": lambda rows: joined(
+        [[f'"{c}"'.replace(".", ",") for c in r] for r in rows]
+    ),
     "spaces after commas": lambda rows: joined(rows, ", "),
     "r row names": lambda rows: joined([rows[0], *([f"r{r[0]}", *r] for r in rows[1:])], "\t"),
     "padded title": lambda rows: "Cod 2020,,,,\n,,,,\n" + joined(rows),
-    "title with many commas": lambda rows: "Cod, North Sea, females, base run, final\n" + joined(rows),
+    "title with many commas": lambda rows: (
+        "Cod, North Sea, females, base run, final\n" + joined(rows)
+    ),
     "notes above": lambda rows: "# exported\nSpecies:,Cod\nYear:,2020\n" + joined(rows),
     "footnote": lambda rows: joined(rows) + "\nSource: the survey\n",
-    "empty rows and columns": lambda rows: joined([["", r[0], "", *r[1:], ""] for r in rows], end="\n,,\n"),
+    "empty rows and columns": lambda rows: joined(
+        [["", r[0], "", *r[1:], ""] for r in rows], end="\n,,\n"
+    ),
     "upper case": lambda rows: headed(rows, str.upper),
     "spaced": lambda rows: headed(rows, lambda h: f" {h.replace('_', ' ').title()} "),
     "camel case": lambda rows: headed(rows, lambda h: h.title().replace("_", "")),
     "square brackets": lambda rows: headed(rows, lambda h: h.replace("(", "[").replace(")", "]")),
     "unit as a suffix": lambda rows: headed(rows, lambda h: h.replace(" (", "_").replace(")", "")),
     "unit in words": lambda rows: headed(rows, lambda h: h.replace("kg", "kilograms")),
-    "row of units": lambda rows: joined([*zip(*(h.partition(" ")[::2] for h in rows[0]), strict=True), *rows[1:]]),
+    "row of units": lambda rows: joined(
+        [*zip(*(h.partition(" ")[::2] for h in rows[0]), strict=True), *rows[1:]]
+    ),
     "plus group": lambda rows: joined([*rows[:-1], ["3+", *rows[-1][1:]]]),
     "xlsx": lambda rows: workbook(data=[["A title"], [], *([None, *row] for row in rows)]),
-}  # fmt: skip
+}
 
 
 def stock_of(folder, content, **settings):

@@ -71,7 +71,7 @@ def stock_from_life_history(settings: StockSettings, at_age: AtAge) -> Stock:
     biology = {name: values[None] for name, values in at_age.arrays.items()}
     stock = _with_history(ages, "[stock]", biology, quantities, at_age.plus_group)
     units = units_of("kg", _numbers_unit(quantities, settings))
-    return with_members(replace(stock, at_age=at_age, units=units))
+    return with_members(replace(stock, units=units))
 
 
 def tables_beside(settings: StockSettings) -> dict[str, Keyed]:

@@ -23,6 +23,7 @@ _SHARES = (
     "fishing_before_spawning",
 )
 _LARGEST = 1e30
+_MSY_TOLERANCE = 0.1  # programs differ in what they average for it, and in what they hold fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,5 +128,12 @@ def disagreements(stock: Stock, ours: Recomputed) -> list[str]:
                 f"recomputed {name} disagrees with the file's own "
                 f"({'none' if np.isnan(f) else f'{f:.4g}'} against {stated:.4g}). The assessment "
                 "may use other years' biology or selectivity for its benchmarks."
+            )
+    for name in ("MSY", "SSBmsy"):
+        value, stated = (each.reference_points.get(name, np.nan) for each in (ours, reported))
+        if abs(value / stated - 1) > _MSY_TOLERANCE and not is_grid_end(stock, name):
+            found.append(
+                f"{name} here is {value:.4g}, and the file's own is {stated:.4g}. The assessment "
+                "may hold bycatch fixed or average other years; reference_years chooses ours."
             )
     return found

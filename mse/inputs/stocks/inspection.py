@@ -113,9 +113,12 @@ class Inspection:
         if not worst:
             return "The source states no SSB or SPR of its own. Compare these with your report."
         largest = ", ".join(f"{name} {gap:.4%}" for name, gap in worst.items())
+        if max(worst.values()) > checks.TOLERANCE:
+            return f"WARNING: the yearly figures disagree with the file's own, by up to: {largest}."
+        agreed = f"The yearly figures agree with the file's own, to within: {largest}."
         if checks.disagreements(self.stock, ours):
-            return f"WARNING: the figures disagree with the file's own (at most {largest})."
-        return f"The figures agree with the file's own. Largest difference in any year: {largest}."
+            return f"{agreed}\nWARNING: its reference points differ from ours."
+        return agreed
 
 
 def _plain(value: float) -> float | None:

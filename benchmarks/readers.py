@@ -1,0 +1,81 @@
+"""How long a stock takes to read, and how time and memory grow with its file."""
+
+import tempfile
+import tracemalloc
+import warnings
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+from benchmarks.tools import SHARED, against, command_usage, cpu_seconds
+from mse.errors import InputWarning
+from mse.inputs.schema.stock import StockSettings
+from mse.inputs.stocks.reading import load_stock
+
+SYNTHESIS = SHARED / "data/stock_synthesis/gulf_red_snapper_3.24/Report.sso"
+BAM = SHARED / "data/bam/ReSn_base.rdat"
+BINARY = SHARED / "data/bam/rdat_BlackSeaBass.RData"
+_YEARS = range(1872, 2017)
+
+
+def synthesis_with(copies: int, path: Path) -> StockSettings:
+    """The red snapper report, with each row of an assessed year repeated for later years."""
+    lines, column = [], None
+    for line in SYNTHESIS.read_text("latin-1").split("\n"):
+        words = line.split()
+        named = [n for n, word in enumerate(words[:9]) if word.lower() in ("yr", "year")]
+        column = named[0] if named else column
+        year = words[column] if column is not None and column < len(words) else ""
+        if year.isdigit() and int(year) in _YEARS:
+            later = (str(int(year) + copy * len(_YEARS)) for copy in range(copies))
+            lines += [" ".join([*words[:column], each, *words[column + 1 :]]) for each in later]
+        elif year.isdigit() and _YEARS.stop <= int(year) < 2100:
+            continue  # the forecast
+        else:
+            lines.append(line)
+    text = "\n".join(lines)
+    # The rest is of tables that are not read; they grow with the model too.
+    path.write_text(text + " " * (copies * SYNTHESIS.stat().st_size - len(text)) + "\n", "latin-1")
+    return StockSettings(file=path)
+
+
+def bam_with(copies: int, path: Path) -> StockSettings:
+    runs = (f"run{n} = {BAM.read_text('latin-1')}\n" for n in range(copies))
+    path.write_text(f"list({','.join(runs)})", "latin-1")
+    return StockSettings(file=path, name="run0")
+
+
+def table_with(copies: int, path: Path) -> StockSettings:
+    """A simulated bootstrap, as one long table."""
+    cells = product(range(20 * copies), range(1980, 2020), range(15))
+    rows = (f"{k},{y},{a},0.2,{a / 15:.3f},{a + 1},{(k + y + a) / 1e4}" for k, y, a in cells)
+    path.write_text("\n".join(["member,year,age,M,maturity,weight,F", *rows]))
+    return StockSettings(at_age=path, spawn_time=0)
+
+
+def cost(settings: StockSettings) -> tuple[float, int]:
+    seconds = cpu_seconds(lambda: load_stock(settings), repeats=2)
+    tracemalloc.start()
+    load_stock(settings)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak
+
+
+def measure() -> Iterator[str]:
+    if not SYNTHESIS.exists():
+        yield "The assessments are absent: they need ../shared."
+        return
+    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as scratch:
+        warnings.simplefilter("ignore", InputWarning)
+        for path in (SYNTHESIS, BAM, BINARY):
+            seconds = cpu_seconds(lambda path=path: load_stock(StockSettings(file=path)))
+            what = f"{path.name} ({path.stat().st_size / 1e6:.1f} MB), seconds to read and check"
+            yield against(what, seconds, at_most=2)
+        whole = command_usage("inspect", SYNTHESIS).wall_seconds
+        yield f"mse inspect on the largest, with Python's start: {whole:.1f} s"
+        makers = {"Stock Synthesis": synthesis_with, "BAM": bam_with, "Long table": table_with}
+        for name, make in makers.items():
+            one, ten = (cost(make(copies, Path(scratch, "stock"))) for copies in (1, 10))
+            yield against(f"{name}, ten times the size: time", ten[0] / one[0], at_most=12)
+            yield against(f"{name}, ten times the size: memory", ten[1] / one[1], at_most=12)
