@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from mse.inputs.tables import Column, Table, TableOptions, read_table, table_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Data = str | PathLike[str] | pd.DataFrame | Mapping[str, Sequence[Any]]
+Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Sequence[Any]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

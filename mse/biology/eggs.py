@@ -147,7 +147,15 @@ class Eggs:
 
     def mean_at_spawning(self, at_length: FloatArray) -> FloatArray:
         """Each age's mean of a function tabulated on `grid`."""
-        return mean_at_age(self.lengths_at(self.spawn_time).weights(self.grid), at_length)
+        return self.mean_at(self.spawn_time, at_length)
+
+    def mean_at(self, time: float, at_length: FloatArray) -> FloatArray:
+        """The same at any time of the year."""
+        lengths, growth = self.lengths_at(time), self.models.growth
+        # Chosen by the model and not by the arrays' width, which would vary with the block.
+        if growth is not None and growth.region is not None:
+            return lengths.interpolated_mean(self.grid, at_length)
+        return mean_at_age(lengths.weights(self.grid), at_length)
 
     @property
     def _maturity_is_by_length(self) -> bool:
@@ -222,5 +230,5 @@ class Eggs:
             return old_enough * self.mean_at_spawning(spawns * at_length)
         eggs = np.zeros((len(self.ages), 1))
         for time, spawns in zip(model.times, model.spawns_by_slice(values, grid), strict=True):
-            eggs = eggs + mean_at_age(self.lengths_at(time).weights(grid), spawns * at_length)
+            eggs = eggs + self.mean_at(time, spawns * at_length)
         return old_enough * eggs

@@ -43,6 +43,19 @@ class Lengths:
         _deposit(steps, np.array(cv, order="C"), births, _DEVIATES, _DEVIATE_WEIGHTS, weights)
         return weights
 
+    def interpolated_mean(self, grid: FloatArray, at_length: FloatArray) -> FloatArray:
+        """The same sum as `mean_at_age` of `weights`, in the order that suits drawn growth.
+
+        Weights repay their cost only when replicates share them.
+        """
+        mean, cv = np.broadcast_arrays(self.mean / grid[1, 0], self.cv[:, None])
+        steps, cv, table = (
+            np.array(np.moveaxis(x, -1, 0), order="C") for x in (mean, cv, at_length)
+        )
+        means = np.empty((len(self.mean), max(len(steps), len(table))))
+        _gather(steps, cv, self.birth_weights, _DEVIATES, _DEVIATE_WEIGHTS, table, means)
+        return means
+
 
 def grown(
     growth: VonBertalanffy,
@@ -90,6 +103,34 @@ def _deposit(
                     weights[age, first + 1, replicate] += 3 * share * x * (x - 2) * (x - 3)
                     weights[age, first + 2, replicate] -= 3 * share * x * (x - 1) * (x - 3)
                     weights[age, first + 3, replicate] += share * x * (x - 1) * (x - 2)
+
+
+@kernel
+def _gather(
+    mean: FloatArray,
+    cv: FloatArray,
+    birth_weights: FloatArray,
+    deviates: FloatArray,
+    deviate_weights: FloatArray,
+    at_length: FloatArray,
+    means: FloatArray,
+) -> None:
+    """Cubic interpolation at each node. Here the inputs' first axis is the replicate."""
+    last = at_length.shape[1] - 1
+    for replicate in range(means.shape[1]):
+        own, table = min(replicate, len(mean) - 1), at_length[min(replicate, len(at_length) - 1)]
+        for age in range(len(means)):
+            total = 0.0
+            for birth in range(len(birth_weights)):
+                centre, spread = mean[own, age, birth], cv[own, age, birth]
+                for node in range(len(deviates)):
+                    position = min(max(centre * (1 + spread * deviates[node]), 0.0), last)
+                    first = min(max(int(position) - 1, 0), last - 3)
+                    x = position - first
+                    ends = (x - 1) * (x - 2) * (x * table[first + 3] - (x - 3) * table[first])
+                    middle = x * (x - 3) * ((x - 2) * table[first + 1] - (x - 1) * table[first + 2])
+                    total += birth_weights[birth] * deviate_weights[node] * (ends + 3 * middle)
+            means[age, replicate] = max(total / 6, 0.0)
 
 
 @kernel

@@ -69,7 +69,7 @@ def regress(
     def evaluate(trial: FloatArray) -> tuple[float, float, _Logs]:
         logs = _LOGS[link](design @ trial)
         likelihood = float(yes @ logs[0] + no @ logs[1])
-        return likelihood - ridge @ trial**2 / 2, likelihood, logs
+        return likelihood - float(ridge @ trial**2) / 2, likelihood, logs
 
     objective, likelihood, (log_yes, log_no, log_slope) = evaluate(coefficients)
     for _ in range(_MOST_STEPS):

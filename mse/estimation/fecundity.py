@@ -20,7 +20,13 @@ def fit_batch_fecundity(samples: Samples, predictor: str, form: str | None = Non
     forms = {"linear": partial(_line, samples), "power": partial(_power, samples)}
     if predictor == "age":
         forms["saturating_age"] = partial(_saturating, samples)
-    return among_forms(forms, form or list(forms)[-1])
+    fitted = among_forms(forms, form or list(forms)[-1])
+    if fitted.model == "power" and fitted.values[1] <= 0:
+        raise InputError(
+            f"the batch falls with {predictor} (exponent {fitted.values[1]:.3g}), and a power "
+            'curve must rise. Check the columns, or fit the form "linear".'
+        )
+    return fitted
 
 
 def _line(samples: Samples) -> Fitted:

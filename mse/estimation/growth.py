@@ -67,7 +67,10 @@ def _fit(samples: Samples, form: str, constant_cv: bool) -> Fitted:
         link=curve,
         covariates=("size",),
         refit=lambda generator: estimate(resampled(samples, generator), [found.values]).values,
-        statistics={"cv": cv, **found._replace(residuals=errors).statistics(samples["outcome"])},
+        statistics={
+            "cv": float(cv),
+            **found._replace(residuals=errors).statistics(samples["outcome"]),
+        },
         fixed={"linf_sd": float(cv * found.values[0])},
     )
 

@@ -63,15 +63,15 @@ def choose_penalty(
 ) -> FloatArray:
     """The penalty on each coefficient. `wiggliness` is shaped (smooth, coefficient).
 
-    Newton's method from a middling smoothness, as in mgcv. UBRE can have several minima, and
-    the nearest is taken.
+    UBRE can have several minima. Newton's method starts where mgcv's does, at under three degrees
+    of freedom for each smooth, and so nearly always finds the same one.
     """
     wiggliness = wiggliness[wiggliness.any(axis=1)]
     if not len(wiggliness):
         return np.zeros(design.shape[1])
     score = _Score(design, samples, wiggliness, criterion)
     information = samples["fish"].sum() * 3 / 16
-    here = start = np.log([information / np.median(row[row > 0]) for row in wiggliness])
+    here = start = np.log([information / np.sort(row[row > 0])[:2].max() for row in wiggliness])
     value, gradient = score(here)
     for _ in range(100):
         pressing = (np.abs(here - start) >= _WIDEST_RANGE - 1e-9) & (gradient * (here - start) < 0)

@@ -54,7 +54,7 @@ def thin_plate(covariate: FloatArray, functions: int) -> Penalised:
 
 def cyclic_season(days: FloatArray, functions: int) -> Penalised:
     """A cubic spline that joins smoothly at the New Year, with knots at quantiles of the days."""
-    ends = [0.5, DAYS_PER_YEAR + 0.5]
+    ends = (0.5, DAYS_PER_YEAR + 0.5)
     values = np.unique(np.r_[ends, days.clip(*ends)])
     functions = min(functions, len(values))
     knots = np.quantile(values, np.linspace(0, 1, functions))

@@ -56,7 +56,7 @@ def share_beyond(world: World, quantity: str, low: float, high: float) -> float:
         # Each grid point stands for the lengths within half a step of it.
         steps = np.gradient(sizes, axis=0)
         counted = (np.maximum(low - sizes, sizes - high) / steps + 0.5).clip(0, 1)
-        partial = replace(world)
+        partial = replace(world)  # the same world, with its cached eggs swapped
         vars(partial)["eggs"] = replace(eggs, counted=counted)
         beyond = partial.true_output(at_age)
     whole = per_recruit(at_age, 0.0, every_egg).output

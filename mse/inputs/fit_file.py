@@ -56,7 +56,9 @@ class FitFile(Settings):
             if isinstance(value, dict):
                 return {key: laid_out(each) for key, each in value.items()}
             if isinstance(value, list) and value and isinstance(value[0], list | str):
-                return tomlkit.item(value).multiline(len(str(value)) > 80)
+                lines = tomlkit.array().multiline(len(str(value)) > 80)
+                lines.extend(value)
+                return lines
             return value
 
         keys = {key: value for key, value in self.model_dump().items() if value not in (None, [])}

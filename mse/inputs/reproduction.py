@@ -97,7 +97,9 @@ def _spawning(name: str, table: SpawningTable) -> Any:
 
 
 def _smooth(given: SmoothBasis | None) -> Smooth | None:
-    return given and Smooth(np.array(given.points), np.array(given.basis), given.cyclic)
+    if given is None:
+        return None
+    return Smooth(np.array(given.points), np.array(given.basis), given.cyclic)
 
 
 def _batch_fecundity(name: str, table: BatchFecundityTable) -> Any:

@@ -1,5 +1,7 @@
 """The diagnostic figure of a fit: the curve with its 95% band, and how the samples sit about it."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -58,8 +60,9 @@ def _curve(ax: Axes, fitted: Fitted, covariate: str, span: FloatArray, **held: f
 
 def _proportions(row: list[Axes], fitted: Fitted, fish: SampledFish, covariate: str) -> None:
     samples, (left, right) = fish.columns, row
+    # The median spawner's day or size. A mean day could fall outside a winter season.
     held = {
-        other: float(np.average(samples[other], weights=samples["outcome"]))
+        other: np.quantile(samples[other], 0.5, weights=samples["outcome"], method="inverted_cdf")
         for other in fitted.covariates
         if other != covariate
     }
@@ -91,7 +94,7 @@ def _binned(samples: Samples, fitted: Fitted, covariate: str) -> tuple[FloatArra
     if len(edges) > 2 * _BINS:
         edges = np.linspace(edges[0], edges[-1], _BINS + 1)[:-1]
     bins = np.unique(np.digitize(where, edges), return_inverse=True)[1]
-    count = np.bincount(bins, fish)
+    count = np.bincount(bins, fish).astype(float)
     expected = fitted.inverse_link(fitted.link(fitted.values, samples))
     middle, observed, mean = (
         np.bincount(bins, each) / count
@@ -102,7 +105,12 @@ def _binned(samples: Samples, fitted: Fitted, covariate: str) -> tuple[FloatArra
 
 def _scatter(row: list[Axes], fitted: Fitted, fish: SampledFish) -> None:
     (left, right), size, observed = row, fish.columns["size"], fish.columns["outcome"]
-    points = {"color": TRUTH, "ms": 3, "alpha": 0.7 if len(size) < 300 else 0.25, "mew": 0}
+    points: dict[str, Any] = {
+        "color": TRUTH,
+        "ms": 3,
+        "alpha": 0.7 if len(size) < 300 else 0.25,
+        "mew": 0,
+    }
     left.plot(size, observed, "o", label="Observed", zorder=1, **points)
     _curve(left, fitted, "size", size)
     left.set_ylabel(_label(fish, "outcome"))

@@ -4,6 +4,7 @@ from scipy.integrate import quad
 
 import mse
 from mse.biology.growth import DampedSeasonal
+from mse.biology.lengths import Lengths, length_grid, mean_at_age
 from mse.biology.spawning import SeasonalLogistic
 from mse.inputs.study import prepare
 from tests.support import COLUMNS, ROOT, SPAWNING, plan, stock
@@ -99,3 +100,58 @@ def test_quadrature_matches_simulated_fish(seatrout):
             eggs += (length > mature_at) * chance * batch
         error = eggs.std() / np.sqrt(fish)
         assert abs(seatrout.truth.output[age, 0] - eggs.mean()) < 4 * error
+
+
+def spawns(first_age=2, **keys):
+    """Spawns per year, from a stock in which every other factor is one."""
+    ones = {name: [1] * 6 for name in ("proportion_female", "maturity", "stock_weight")}
+    return best_eggs(stock=stock(first_age, ones), spawning=keys)
+
+
+def test_a_polynomial_is_floored_and_holds_beyond_its_last_class():
+    gag = {"model": "polynomial", "predictor": "age"}
+    gag["estimates"] = {"c0": -27.53, "c1": 14.54, "c2": -0.95}
+    np.testing.assert_allclose(spawns(**gag), [0, 7.54, 15.43, 21.42, 25.51, 27.7])
+    pooled = spawns(**gag, observed={"2": 3.7, "3": 99}, last_class=5)
+    np.testing.assert_allclose(pooled, [3.7, 7.54, 15.43, 21.42, 21.42, 21.42])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "linear", "square", "origin"),
+    [("increasing", 0.5, 0, 11), ("decreasing", -0.5, 0, 11), ("dome", 0.5, -0.05, 5.5)],
+)
+def test_fitzhughs_patterns_stretch_and_have_equal_areas(pattern, linear, square, origin):
+    offset = np.arange(1, 7) * 22 / 6 - origin
+    shape = 1 / (1 + np.exp(-linear * offset - square * offset**2))
+    ours = spawns(first_age=1, model="batch_pattern", pattern=pattern)
+    np.testing.assert_allclose(ours, 6 * shape / shape.sum())
+
+
+def test_the_size_effect_can_flatten_or_fall():
+    line = {
+        "model": "daily_logit",
+        "predictor": "age",
+        "estimates": {"intercept": -3, "slope": 0.5},
+    }
+    for keys, logits in (({}, [-1, -1, -1]), ({"plateau_slope": -1}, [-2, -3, -4])):
+        expected = 365 / (1 + np.exp(-np.array([-2, -1.5, -1, *logits])))
+        np.testing.assert_allclose(spawns(**line, size_plateau=4, **keys), expected)
+
+
+@pytest.mark.parametrize("link", ["logistic", "probit", "cloglog", "cauchit"])
+def test_half_have_changed_at_the_midpoint(link):
+    ogive = {"model": link, "predictor": "age", "estimates": {"midpoint": 4, "scale": 1.5}}
+    eggs = plan(sex_change=ogive).model.best_estimate.eggs
+    assert eggs.maturity_at_age() is None
+    assert eggs.proportion_female()[2, 0] == pytest.approx(0.5)
+    assert (np.diff(eggs.proportion_female()[:, 0]) < 0).all()
+
+
+def test_both_orders_of_the_quadrature_agree():
+    generator, grid = np.random.default_rng(6), length_grid(60, 0.1)
+    lengths = Lengths(
+        generator.uniform(5, 60, (4, 2, 3)), np.full((4, 3), 0.1), np.array([0.3, 0.7])
+    )
+    at_length = (grid / generator.uniform(20, 40, 3)) ** 3
+    by_weights = mean_at_age(lengths.weights(grid), at_length)
+    np.testing.assert_allclose(lengths.interpolated_mean(grid, at_length), by_weights, rtol=1e-12)
