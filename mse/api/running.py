@@ -1,5 +1,6 @@
 """The whole job in one call. Libraries load late, so that workers can start meanwhile."""
 
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +20,7 @@ from mse.inputs.experiment_file import read_experiment, with_overrides
 from mse.inputs.schema.experiment import Experiment
 from mse.inputs.study import Study, prepare
 from mse.report.progress import progress_bar
+from mse.risk.tally import Tally
 from mse.uncertainty.streams import STREAM_BLOCK
 
 if TYPE_CHECKING:
@@ -63,7 +65,12 @@ def run(
     with progress_bar(study.plan.replicates, visible=progress) as show:
         if store is None:
             return assemble(study, run_blocks(study.plan, workers, show))
-        simulate_blocks(study.plan, store.gaps().blocks, store.write, workers, show)
+
+        def keep(block: int, tally: Tally) -> None:
+            store.write(block, tally)
+            import_module("mse.report.outputs")  # slow the first time, so not left to the end
+
+        simulate_blocks(study.plan, store.gaps().blocks, keep, workers, show)
     return finish(study, store)
 
 

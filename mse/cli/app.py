@@ -1,5 +1,7 @@
 """The entry point: finds the commands, and turns failures into messages and exit statuses."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -52,6 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 2 for bad input, and 1 for anything else."""
     # HDF5's locks fail on some network disks, and no file that is written here has two writers.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+    atexit.register(gc.freeze)  # or the last collection of the libraries' garbage takes a second
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an old code page may lack some characters

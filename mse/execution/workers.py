@@ -1,5 +1,7 @@
 """Worker processes: how many, how they start, and how they end."""
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -91,6 +93,7 @@ def _start_worker(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    atexit.register(gc.freeze)  # the parent waits while a worker collects its libraries' garbage
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
