@@ -29,8 +29,8 @@ def located(where: object) -> Iterator[None]:
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence naming the nearest choice, or all of them if none is near."""
-    choices = list(choices)
-    nearest = get_close_matches(word.lower(), choices, n=1)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1)
     if nearest:
-        return f'Did you mean "{nearest[0]}"?'
-    return f"Choose from: {', '.join(choices)}."
+        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    return f"Choose from: {', '.join(by_lower_case.values())}."
