@@ -6,29 +6,67 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from mse.api.assessing import assess
+    from mse.api.fitting import fit
+    from mse.api.individuals import spawning_scenarios
+    from mse.api.per_recruit import per_recruit
+    from mse.api.reporting import open_result, write_report
     from mse.api.running import run
+    from mse.api.stocks import init_experiment, inspect_stock
+    from mse.api.tuning import tune
     from mse.errors import InputError, InputWarning
     from mse.inputs.experiment_file import read_experiment
     from mse.inputs.schema.experiment import Experiment
     from mse.inputs.schema.procedure import Procedure
+    from mse.management.situation import Estimate, Situation
+    from mse.report import figures
 
-__all__ = ["Experiment", "InputError", "InputWarning", "Procedure", "read_experiment", "run"]
+__all__ = [
+    "Estimate",
+    "Experiment",
+    "InputError",
+    "InputWarning",
+    "Procedure",
+    "Situation",
+    "assess",
+    "figures",
+    "fit",
+    "init_experiment",
+    "inspect_stock",
+    "open_result",
+    "per_recruit",
+    "read_experiment",
+    "run",
+    "spawning_scenarios",
+    "tune",
+    "write_report",
+]
 
 # Imported on first use, so that `mse --help` loads no numerical library.
-_MODULES = {
-    "Experiment": "mse.inputs.schema.experiment",
-    "InputError": "mse.errors",
-    "InputWarning": "mse.errors",
-    "Procedure": "mse.inputs.schema.procedure",
-    "read_experiment": "mse.inputs.experiment_file",
-    "run": "mse.api.running",
+_HOMES = {
+    "api.assessing": ("assess",),
+    "api.fitting": ("fit",),
+    "api.individuals": ("spawning_scenarios",),
+    "api.per_recruit": ("per_recruit",),
+    "api.reporting": ("open_result", "write_report"),
+    "api.running": ("run",),
+    "api.stocks": ("init_experiment", "inspect_stock"),
+    "api.tuning": ("tune",),
+    "errors": ("InputError", "InputWarning"),
+    "inputs.experiment_file": ("read_experiment",),
+    "inputs.schema.experiment": ("Experiment",),
+    "inputs.schema.procedure": ("Procedure",),
+    "management.situation": ("Estimate", "Situation"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'mse' has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+    if name == "figures":
+        return import_module("mse.report.figures")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"mse.{home}"), name)
+    raise AttributeError(f"module 'mse' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

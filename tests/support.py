@@ -93,6 +93,8 @@ def plan(*procedures, **tables):
 
 
 def run(*procedures, **tables):
+    """Without the guidance, unless `output` is given."""
+    tables.setdefault("output", {"guidance": False})
     return mse.run(experiment(*procedures, **tables), workers=1)
 
 

@@ -10,11 +10,14 @@ import xarray as xr
 
 from mse import __version__
 from mse.arrays import FloatArray
+from mse.execution.assumptions import assumptions
 from mse.execution.summaries import descriptions, guidance, perceptions, summarise, verdicts
 from mse.execution.variables import COORDINATES, DIMENSION_ORDER, VARIABLES, variable
 from mse.inputs.experiment_file import as_toml
 from mse.inputs.schema.experiment import FORMAT
 from mse.inputs.study import Study
+from mse.risk.curves import curves
+from mse.risk.guidance import Sample
 from mse.risk.performance import QUADRANTS
 from mse.risk.plan import Plan
 from mse.risk.rebuilding import T_MAX_METHODS
@@ -38,10 +41,13 @@ def assemble(study: Study, tally: Tally) -> xr.DataTree:
         groups.setdefault(group, {})[short] = ordered
 
     summaries, labels, risk = summarise(plan, tally), _labels(plan, tally), study.experiment.risk
-    if study.experiment.output.guidance:
-        answers, their_labels = guidance(plan, risk.confidence)
-        summaries, labels = summaries | answers, labels | their_labels
     plain = {**tally.paths, **perceptions(plan, summaries), **descriptions(plan, tally)}
+    if study.experiment.output.guidance:
+        sample = Sample(plan)
+        (answers, their_labels), drawn = guidance(sample, risk.confidence), curves(sample)
+        summaries |= answers | drawn.summaries
+        labels |= their_labels | drawn.labels
+        plain |= drawn.values
     if plan.procedures:
         plain.update(verdicts(summaries, risk.metric, risk.at_most))
     order = {name: place for place, name in enumerate(VARIABLES)}
@@ -71,6 +77,9 @@ def _units(plan: Plan) -> dict[str, str]:
         "biomass": units.biomass,
         "catch": units.catch,
         "numbers": "per unfished recruit" if units.numbers == "recruit" else units.numbers,
+        "catch_per_recruit": units.catch
+        if units.numbers == "recruit"
+        else f"{units.catch} / {units.numbers}",
         "measure": "measure_unit",
     }
 
@@ -128,5 +137,7 @@ def _provenance(study: Study) -> dict[str, Any]:
         "risk_metric": experiment.risk.metric,
         "risk_at_most": experiment.risk.at_most,
         "confidence": experiment.risk.confidence,
+        "guidance_replicates": Sample(plan).size,
+        "assumptions": json.dumps(assumptions(plan)),
         "old_age": plan.horizon.old_age,
     }

@@ -82,9 +82,9 @@ def _generation_time(plan: Plan) -> FloatArray:
     return generation_time(truth.stock.at_age, truth.stock.ages, 0.0, truth.output)[0]
 
 
-def guidance(plan: Plan, confidence: float) -> tuple[dict[str, Summary], dict[str, list]]:
+def guidance(sample: Sample, confidence: float) -> tuple[dict[str, Summary], dict[str, list]]:
     """The answers to "what should change", and the labels of their dimensions."""
-    sample, confidences = Sample(plan), sorted({0.5, 0.8, 0.9, 0.95, confidence})
+    plan, confidences = sample.plan, sorted({0.5, 0.8, 0.9, 0.95, confidence})
     found = {"guidance/equivalent_target": equivalent_targets(sample, np.array(confidences))}
     if sources(plan):
         found["guidance/variance_share"], found["guidance/spr_sd"] = variance_shares(sample)

@@ -221,6 +221,25 @@ VARIABLES: dict[str, Variable] = {
         "measure confidence",
         equivalent_target=("1", "SPR on a measure that meets the true target with this confidence"),
     ),
+    **_group("draws", "quantile age", spawns_at_age=("per year", "spawns by one female")),
+    **_group("draws", "quantile length", spawns_at_length=("per year", "spawns by one female")),
+    **_group("equilibrium", "quantile constant_f", spr=("1", "true SPR at a constant F")),
+    **_group(
+        "equilibrium",
+        "measure constant_f",
+        false_healthy=(PROBABILITY, "SPR at a constant F is called healthy and is truly not"),
+        false_alarm=(PROBABILITY, "SPR at a constant F is called unhealthy and is truly healthy"),
+    ),
+    **_group("equilibrium", "quantile state age", tep_share=("1", "each age's share of true eggs")),
+    **_group(
+        "equilibrium",
+        "half_selection constant_f",
+        spr_map=("1", "SPR at the point estimate, with selectivity slid along the ages"),
+        landings_map=("{catch_per_recruit}", "landings per recruit, likewise"),
+    ),
+    **_group(
+        "equilibrium", "", current_half_selection=("year", "the stock's age at 50% selection")
+    ),
     **_group("guidance", "source", variance_share=("1", "share of the variance in true SPR")),
     **_group("guidance", "", spr_sd=("1", "standard deviation of true SPR, which sources share")),
     **_group(
@@ -244,6 +263,11 @@ DIMENSION_ORDER = (
 COORDINATES = {
     "alternative": ("1", "alternative structure of the truth"),
     "confidence": (PROBABILITY, "chance that true SPR meets its target"),
+    "constant_f": ("per year", "F held for ever"),
+    "half_selection": ("year", "age at 50% selection"),
+    "length": ("cm", "length"),
+    "quantile": ("1", "quantile over replicates"),
+    "state": ("1", "state of the stock"),
     "method": ("1", "way of setting the longest time to rebuild"),
     "other": ("1", "the procedure that is subtracted"),
     "quadrant": ("1", "quadrant of the Kobe plot"),

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from mse.report.guidance_answers import guidance_sentences
 from mse.report.procedure_answers import procedure_sentences
 from mse.report.status_answers import status_sentences
-from mse.report.wording import counted, percent, probability
+from mse.report.wording import counted, listed, percent, probability, year_ranges
 
 
 class Answer(NamedTuple):
@@ -19,6 +20,7 @@ def answers(result: xr.DataTree) -> list[Answer]:
     found = [
         Answer("How likely is the status call wrong?", status_sentences(result)),
         Answer("Which harvest rule is safe?", procedure_sentences(result)),
+        Answer("What should change?", guidance_sentences(result)),
     ]
     return [answer for answer in found if answer.sentences]
 
@@ -28,6 +30,11 @@ def scope(result: xr.DataTree) -> str:
         f"{counted(int(result.attrs['replicates']), 'replicate')}, seed {result.attrs['seed']}. "
         "± is one Monte Carlo standard error; < and > are 95% bounds."
     )
+
+
+def assumptions(result: xr.DataTree) -> list[str]:
+    """What every answer rests on."""
+    return list(json.loads(result.attrs["assumptions"]))
 
 
 def cautions(result: xr.DataTree) -> list[str]:
@@ -41,12 +48,32 @@ def cautions(result: xr.DataTree) -> list[str]:
             "target. A limit based on that target is zero there, and understates the risk."
         )
     problems = {
-        "prob_rule_failure": "the rule failed, and the last advice stood, in {} of replicates",
-        "prob_shortfall": "the catch limit could not be taken in {} of the summary years",
+        "prob_rule_failure": "the rule gave NaN, a negative value or an error in {} of replicates",
+        "prob_estimator_failure": "the estimator failed at least once in {} of replicates",
     }
     for name, problem in problems.items():
         for procedure in result.dataset["procedure"].values if name in result else ():
             value, error = (result[key].loc[procedure].item() for key in (name, f"{name}_se"))
             if value > 0:
-                found.append(f'Under "{procedure}" {problem.format(probability(value, error))}.')
-    return found
+                what = problem.format(probability(value, error))
+                found.append(f'Under "{procedure}" {what}{_fallback(result, name, procedure)}.')
+    return found + _shortfalls(result.to_dataset())
+
+
+def _shortfalls(metrics: xr.Dataset) -> list[str]:
+    if "prob_shortfall" not in metrics:
+        return []
+    worst_first = metrics["prob_shortfall"].sortby(-metrics["prob_shortfall"]).to_series()
+    shares = [f'{percent(share)} under "{name}"' for name, share in worst_first.items() if share]
+    opening = "Share of the summary years in which the catch limit could not be taken"
+    return [f"{opening}: {listed(shares, most=4)}."] if shares else []
+
+
+def _fallback(result: xr.DataTree, problem: str, procedure: str) -> str:
+    by_year = {
+        "prob_rule_failure": "projection/rule_failure",
+        "prob_estimator_failure": "advice/estimator_failure",
+    }
+    failures = result[by_year[problem]].sel(procedure=procedure)
+    years = year_ranges(failures["year"].values[failures.values > 0])  # type: ignore[index,operator]
+    return f", and the last advice stood (years: {years})"

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from mse.files import write_text
+from mse.files import make_folder, replacing, write_text
 from mse.report.page import render_page
+from mse.report.panels import panels
 from mse.report.tables import summary_csv
 
 
@@ -14,3 +15,11 @@ def write_reports(result: xr.DataTree, folder: Path) -> None:
     # Excel needs the byte-order mark to read anything but ASCII.
     write_text(folder / "summary.csv", summary, "utf-8" if summary.isascii() else "utf-8-sig")
     write_text(folder / "report.html", render_page(result))
+
+
+def save_figures(result: xr.DataTree, folder: Path, format: str) -> None:
+    """Each of the report's figures as a file of its own, numbered in the page's order."""
+    make_folder(folder)
+    for number, panel in enumerate(panels(result), start=1):
+        with replacing(folder / f"{number:02}_{panel.name}.{format}") as temporary:
+            panel.save(result, temporary, format)

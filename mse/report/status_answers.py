@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from mse.report.wording import CRITERIA, MEASURES, percent, probability, year_ranges
+from mse.report.wording import CRITERIA, MEASURES, listed, percent, probability, year_ranges
 
 _NOTABLE = 0.05
 _DIRECTIONS = {"false_healthy": "falsely healthy", "false_alarm": "a false alarm"}
@@ -17,7 +17,7 @@ def tested_measures(history: xr.Dataset) -> list[str]:
 
 def status_sentences(result: xr.DataTree) -> list[str]:
     if "history" not in result.children:
-        return []
+        return _without_history(result)
     history = result["history"].to_dataset()
     first, *others = tested_measures(history)
     target = f"target {percent(result.attrs['spr_target'])}"
@@ -26,7 +26,39 @@ def status_sentences(result: xr.DataTree) -> list[str]:
     for measure in others:
         sentences.append(_call(history.sel(measure=measure, criterion="spr"), "SPR call"))
     size = history.sel(measure=first, criterion="stock_size")
-    return [*sentences, _call(size, f"{CRITERIA['stock_size']} call")]
+    sentences.append(_call(size, f"{CRITERIA['stock_size']} call"))
+    return sentences + _by_alternative(history.sel(measure=first, criterion="spr"))
+
+
+def _by_alternative(calls: xr.Dataset) -> list[str]:
+    if "alternative" not in calls.dims:
+        return []
+    rate = "mean_misclassification_by_alternative"
+    names = calls["alternative"].values
+    rates = [f'{_rate(calls.sel(alternative=name), rate)} under "{name}"' for name in names]
+    measure = MEASURES[calls["measure"].item()]
+    return [f"By alternative, the SPR call on {measure} was wrong in {listed(rates)}."]
+
+
+def _without_history(result: xr.DataTree) -> list[str]:
+    """With no assessed years, the range of constant F over which a call would go wrong."""
+    if "equilibrium" not in result.children:
+        return []
+    curves, sentences = result["equilibrium"].to_dataset(), []
+    for measure in tested_measures(curves):
+        for name, words in _DIRECTIONS.items():
+            rate = curves.sel(measure=measure)
+            if (risky := rate["constant_f"].values[rate[name].values >= _NOTABLE]).size:
+                worst = rate.isel(constant_f=int(rate[name].values.argmax()))
+                sentences.append(
+                    f"On {MEASURES[measure]}, the SPR call could be {words} at an F from about "
+                    f"{risky[0]:.2g} to {risky[-1]:.2g}, with a risk of up to {_rate(worst, name)}."
+                )
+    none = "No measure has a risk of 5% or more of a wrong SPR call at any F that was tried."
+    return [
+        "The stock has no assessed years, so calls are tested at constant F.",
+        *(sentences or [none]),
+    ]
 
 
 def _rate(calls: xr.Dataset, name: str) -> str:
@@ -62,9 +94,18 @@ def _kinds_of_doubt(history: xr.Dataset, measure: str) -> list[str]:
     seen = 100 * last["perceived_spr"].sel(measure=measure).item()
     if high - low < 0.05 and abs(seen - median) < 0.05:
         return []
+    doubt = f"Parameter doubt moves it by {(high - low) / 2:.1f} points either way"
+    if "spr_structural_variance" in last:
+        parameters, structure = (
+            100 * np.sqrt(last[f"spr_{kind}_variance"].item())
+            for kind in ("parameter", "structural")
+        )
+        doubt = (
+            f"Parameter doubt moves it by {parameters:.1f} points (one standard deviation), the "
+            f"alternatives by {structure:.1f}"
+        )
     return [
         f"In {last['year'].item()} that measure gave an SPR of {seen:.1f}%, and the true SPR was "
-        f"{median:.1f}% (90% range {low:.1f}–{high:.1f}). Doubt about the truth moves it by "
-        f"{(high - low) / 2:.1f} points either way, and the choice of measure by "
-        f"{abs(seen - median):.1f}."
+        f"{median:.1f}% (90% range {low:.1f}–{high:.1f}). {doubt}, and the choice of "
+        f"measure by {abs(seen - median):.1f}."
     ]

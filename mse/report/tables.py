@@ -4,10 +4,13 @@ import csv
 import io
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
-from mse.report.procedure_answers import meets_standard, summary_period
+from mse.report.procedure_answers import summary_period
 from mse.report.wording import CRITERIA, amount, percent, probability
+
+VERDICT_KEY = "* no other beats it on both risk and catch; ? too close to call"
 
 
 class Table(NamedTuple):
@@ -17,23 +20,29 @@ class Table(NamedTuple):
 
 
 def tables(result: xr.DataTree) -> list[Table]:
-    makers = {"history": _measure_table, "projection": _procedure_table}
+    makers = {"history": measure_table, "projection": _procedure_table}
     return [make(result) for group, make in makers.items() if group in result.children]
 
 
-def _cell(one: xr.Dataset, name: str) -> str:
+def summary_cell(one: xr.Dataset, name: str) -> str:
     show = probability if one[name].attrs["units"] == "probability" else amount
     return show(one[name].item(), one[f"{name}_se"].item())
 
 
-def _measure_table(result: xr.DataTree) -> Table:
+def measure_table(result: xr.DataTree) -> Table:
     history, points = result["history"].to_dataset(), result["reference_points"].to_dataset()
     rows = []
     for measure in history["measure"].values:
         one, f = history.sel(measure=measure), points["perceived_f_spr_target"].loc[measure].item()
-        wrong = [_cell(one.sel(criterion=each), "mean_misclassification") for each in CRITERIA]
-        spr = f"{100 * one['perceived_spr'].values[-1]:.1f}%"
-        rows.append([str(measure), spr, amount(f).replace("n/a", "not attainable"), *wrong])
+        wrong = [
+            summary_cell(one.sel(criterion=each), "mean_misclassification") for each in CRITERIA
+        ]
+        name, spr = str(measure), one["perceived_spr"].values[-1]
+        if measure == "truth":
+            name, spr = "truth (median)", np.median(history["spr"].values[:, -1])
+            f = points["f_spr_target"].fillna(np.inf).median().item()
+        aim = amount(f) if np.isfinite(f) else "not attainable"
+        rows.append([name, f"{100 * spr:.1f}%", aim, *wrong])
     headers = [
         "Measure",
         f"SPR in {history['year'].values[-1]}",
@@ -44,19 +53,24 @@ def _measure_table(result: xr.DataTree) -> Table:
 
 
 def _procedure_table(result: xr.DataTree) -> Table:
-    metrics, safe = result.to_dataset(), meets_standard(result).values
+    metrics = result.to_dataset()
     risks = list(dict.fromkeys(["prob1", "prob3", result.attrs["risk_metric"]]))
     rows = []
     for index, name in enumerate(metrics["procedure"].values):
         one = metrics.isel(procedure=index)
-        cells = [_cell(one, metric) for metric in (*risks, "mean_catch")]
+        cells = [summary_cell(one, metric) for metric in (*risks, "mean_catch")]
         variability = f"{100 * one['catch_variability'].item():.0f}%"
-        rows.append([str(name), *cells, variability, "yes" if safe[index] else "no"])
+        rows.append([str(name), *cells, variability, verdict(one)])
     caption = (
         f"Procedures over {summary_period(result)}. Catch ({metrics['mean_catch'].attrs['units']}) "
-        "counts landings and dead discards; change is its mean yearly change"
+        f"counts landings and dead discards, and change is its mean yearly change. {VERDICT_KEY}"
     )
     return Table(caption, ["Procedure", *risks, "Catch", "Change", "Safe"], rows)
+
+
+def verdict(one: xr.Dataset) -> str:
+    marks = "?" * one["too_close_to_call"].item() + "*" * one["efficient"].item()
+    return f"{'yes' if one['meets_standard'].item() else 'no'} {marks}".rstrip()
 
 
 def summary_csv(result: xr.DataTree) -> str:

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from mse.report.answers import answers, cautions, scope
+from mse.report.answers import answers, assumptions, cautions, scope
 from mse.report.tables import tables
 
 
@@ -27,8 +27,7 @@ def print_summary(result: xr.DataTree, console: Console) -> None:
             table.add_row(*row)
         console.print(f"\n{caption}.", style="bold")
         console.print(table)
-    if notes := cautions(result):
-        _print_section(console, "Take note", notes)
+    _print_section(console, "What these answers rest on", assumptions(result) + cautions(result))
     console.print(f"\n{scope(result)}", style="dim")
 
 

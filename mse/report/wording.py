@@ -14,6 +14,12 @@ MEASURES = {
     "assessment": "the assessment's own measure",
     "truth": "the true eggs",
 }
+SOURCES = {
+    "spawning": "spawning frequency",
+    "weight": "weight at length",
+    "assessment": "the assessment",
+    "structure": "model structure",
+}
 CRITERIA = {"spr": "SPR", "stock_size": "stock size"}
 RISKS = {
     "prob1": "the mean yearly risk of spawning output under its limit",
@@ -79,6 +85,10 @@ def listed(items: Sequence[str], most: int = 8) -> str:
     if len(items) > most:
         return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def source_name(source: object) -> str:
+    return SOURCES.get(str(source), str(source).replace("_", " "))
 
 
 def counted(count: int, noun: str) -> str:

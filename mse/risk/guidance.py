@@ -66,7 +66,7 @@ class Sample:
         return Summary(statistic(np.arange(self.size)), np.std(resampled, axis=0, ddof=1))
 
 
-def static_spr(view: View, f: FloatArray) -> FloatArray:
+def static_spr(view: View, f: FloatArray | float) -> FloatArray:
     produced = per_recruit(view.stock.at_age, f, view.output).output
     return ratio(produced, view.unfished_per_recruit)
 

@@ -40,7 +40,7 @@ def mended_correlation(matrix: FloatArray, names: list[str], where: str) -> Floa
     warn(
         f"{where}: the correlation matrix is singular or slightly indefinite, as rounded ones "
         f"often are. It was mended; no correlation moved by more than "
-        f"{np.abs(mended - matrix).max():.3f}."
+        f"{max(np.abs(mended - matrix).max(), 0.001):.3f}."
     )
     return mended
 

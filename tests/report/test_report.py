@@ -1,11 +1,13 @@
 import csv
 
 import pytest
+import xarray as xr
+from matplotlib.figure import Figure
 
 import mse
-from mse.report.answers import answers
+from mse.report.procedure_answers import procedure_sentences
 from mse.report.wording import amount, probability, year_ranges
-from tests.support import experiment, fished_stock, run
+from tests.support import command, experiment, fished_stock, run
 
 HOSTILE = '=<script>alert("$x^$")</script> & [bold]魚'
 
@@ -19,10 +21,10 @@ def test_numbers_read_as_a_person_would_write_them():
 
 def test_the_answers_name_the_safe_procedure_with_the_most_catch():
     result = run({"rule": "constant_f", "f_target": [0.02, 0.05, 1.5]}, replicates=200)
-    text = " ".join(answers(result)[-1].sentences)
+    text = " ".join(procedure_sentences(result))
     assert "2 of 3 procedures meet it" in text
     assert 'within the standard comes from "P0 (f_target=0.05)"' in text
-    assert "No procedure" in answers(run({"rule": "constant_f", "f_target": 2}))[-1].sentences[1]
+    assert "No procedure" in procedure_sentences(run({"rule": "constant_f", "f_target": 2}))[0]
 
 
 def test_users_text_stays_text(tmp_path):
@@ -42,3 +44,46 @@ def test_an_experiment_with_no_procedure_and_one_replicate_has_a_report(tmp_path
     mse.run(experiment(replicates=1, **tables), out=tmp_path)
     assert "measure" in (tmp_path / "summary.csv").read_text("utf-8-sig").splitlines()[0]
     assert "Eggs at age" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    rule = {"name": "$a^$ rule", "rule": "constant_f", "f_target": 0.2}
+    mse.run(experiment(rule, stock=fished_stock(folder)), out=folder / "out")
+    return folder / "out"
+
+
+@pytest.mark.parametrize("name", mse.figures.__all__)
+def test_a_figure_draws_on_the_callers_axes_with_a_unit_or_a_year_on_each(folder, name):
+    ax = Figure().subplots()
+    assert getattr(mse.figures, name)(mse.open_result(folder), ax) is ax
+    labels = [label for label in (ax.get_xlabel(), ax.get_ylabel()) if label]
+    assert labels
+    assert all(label == "Year" or label.endswith(")") for label in labels)
+
+
+def test_report_draws_the_same_page_from_the_file_and_saves_its_figures(folder, tmp_path, capsys):
+    assert (
+        command(capsys, "report", folder / "result.nc", "--out", tmp_path, "--figures", "pdf")[0]
+        == 0
+    )
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page == (folder / "report.html").read_text("utf-8")
+    figures = list((tmp_path / "figures").iterdir())
+    assert len(figures) == page.count("<figure")
+    assert all(each.read_bytes().startswith(b"%PDF") for each in figures)
+
+
+def test_report_refuses_what_is_not_a_result(folder, tmp_path, capsys):
+    xr.Dataset({"depth": 3}).to_netcdf(tmp_path / "other.nc")
+    for file in (folder / "summary.csv", tmp_path / "other.nc"):
+        status, _, error = command(capsys, "report", file)
+        assert (status, "is not a result" in error) == (2, True)
+
+
+def test_if_drawing_fails_the_result_is_already_safe(tmp_path, monkeypatch):
+    monkeypatch.setattr("mse.report.figures.eggs_at_age", lambda result: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        mse.run(experiment(), out=tmp_path)
+    assert mse.open_result(tmp_path).attrs["replicates"] == 50

@@ -93,7 +93,7 @@ class OutputSettings(Settings):
     keep_replicates: Count = 2_000
     """Paths are stored for this many replicates. Probabilities and means use them all."""
     guidance: bool = True
-    """Work out the equivalent target, the sources of doubt and the value of more samples."""
+    """Work out the equivalent target, the sources of doubt, the value of samples, and curves."""
 
 
 class Experiment(WorldTables):

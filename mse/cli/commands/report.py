@@ -1,0 +1,30 @@
+"""`mse report`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mse.cli.shared import console
+
+
+def report(
+    result: Annotated[Path, typer.Argument(help="A result.nc, or the folder that holds one.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The folder to write in. By default the result's.")
+    ] = None,
+    figures: Annotated[
+        str | None, typer.Option(metavar="png|pdf", help="Also save each figure in figures/.")
+    ] = None,
+) -> None:
+    """Print a result's answers, and draw its report again."""
+    from mse.api.reporting import open_result, result_path, write_report
+    from mse.report.terminal import print_summary
+
+    opened, out = open_result(result), out or result_path(result).parent
+    file_format: Any = figures and figures.lower()
+    write_report(opened, out, figures=file_format)
+    print_summary(opened, console())
+    typer.echo(
+        f"Open {out / 'report.html'}" + (f"; figures are in {out / 'figures'}." if figures else ".")
+    )

@@ -1,0 +1,63 @@
+"""What a run's answers rest on, in sentences that travel with the result."""
+
+from mse.population.recruitment import CURVES
+from mse.population.world import OperatingModel
+from mse.risk.plan import Plan
+
+_BASES = {
+    "spr_target": "the equilibrium output at the SPR target",
+    "msy": "the output at MSY",
+    "unfished": "the unfished output",
+}
+
+
+def assumptions(plan: Plan) -> list[str]:
+    model, standard = plan.model, plan.model.standard
+    limit = f"{standard.limit_fraction:.0%} of {_BASES[standard.limit_basis]}"
+    if standard.limit is not None:
+        limit = f"{standard.limit:,.6g} ({model.unit_of('truth')})"
+    found = [
+        _truth(plan),
+        f"Healthy means a {standard.spr_type} SPR of at least {100 * standard.spr_target:g}%, and "
+        f"spawning output of at least {limit}.",
+    ]
+    if (history := model.stock.history) is not None:
+        doubt = "drawn with its own uncertainty" if model.assessed.doubt else "taken as exact"
+        numbers = "" if history.numbers is not None else ", with constant recruitment"
+        found.append(f"The assessed past is {doubt}{numbers}.")
+    if plan.procedures:
+        found.append(_recruitment(model))
+        if exact := sum(
+            each.assessment_error.is_absent and not each.monitoring for each in plan.procedures
+        ):
+            found.append(
+                f"{exact} of {len(plan.procedures)} procedures see the stock without error."
+            )
+    return found
+
+
+def _truth(plan: Plan) -> str:
+    tables = (each.model.tables for each in plan.structures)
+    drawn = dict.fromkeys(name for each in tables for name, table in each.items() if table.region)
+    words = ", ".join(name.replace("_", " ") for name in drawn)
+    doubt = f"Parameters are drawn for: {words}." if drawn else "No parameter is drawn."
+    if plan.alternatives:
+        weights = ", ".join(f'"{each.name}" ({each.weight:.0%})' for each in plan.alternatives)
+        return f"The truth is one of {weights}. {doubt}"
+    if plan.model.reproduction.spawning is None:
+        return f"There is no spawning model, so the stock's own output is the truth. {doubt}"
+    return f"The spawning model is the right one. {doubt}"
+
+
+def _recruitment(model: OperatingModel) -> str:
+    curve = next(name for name, kind in CURVES.items() if kind is model.recruitment.model)
+    estimates = ", ".join(
+        f"{k.replace('_', ' ')} {v:,.6g}" for k, v in model.recruitment.estimates.items()
+    )
+    nature = model.environment
+    noise = f"sigma {nature.deviations.sd:.3g}"
+    if nature.resample_years:
+        noise = "deviations resampled from {}-{}".format(*nature.resample_years)
+    extras = {"a regime shift": nature.regime, "episodes of mortality": nature.episodes}
+    also = "".join(f", and {name}" for name, given in extras.items() if given)
+    return f"Future recruitment is {curve} ({estimates}), with {noise}{also}."

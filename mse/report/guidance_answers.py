@@ -1,0 +1,78 @@
+"""Which target to use, where the doubt comes from, and whether more samples would help."""
+
+import xarray as xr
+
+from mse.report.status_answers import tested_measures
+from mse.report.wording import MEASURES, amount, listed, percent, probability, source_name
+
+
+def guidance_sentences(result: xr.DataTree) -> list[str]:
+    if "guidance" not in result.children:
+        return []
+    guidance = result["guidance"].to_dataset()
+    return [_target(result, guidance), *_sources(result, guidance), *_samples(result, guidance)]
+
+
+def _share(values: xr.Dataset, name: str) -> str:
+    value, error = values[name].item(), values[f"{name}_se"].item()
+    return probability(value, error) if 0 < value < 1 else percent(value)
+
+
+def _target(result: xr.DataTree, guidance: xr.Dataset) -> str:
+    confidence, target = result.attrs["confidence"], result.attrs["spr_target"]
+    at_confidence = guidance.sel(confidence=confidence)
+    aims = [
+        f"{_share(at_confidence.sel(measure=measure), 'equivalent_target')} on {MEASURES[measure]}"
+        for measure in tested_measures(guidance)
+    ]
+    if (abs(at_confidence["equivalent_target"] - target) < 1e-6).all():
+        return (
+            f"Every measure here is the truth, so the target of {percent(target)} needs no change."
+        )
+    return (
+        f"To be {percent(confidence)} sure of an SPR of {percent(target)} on the true eggs, aim at "
+        f"{', or '.join(aims)}. That allows for doubt about the stock, not for error in setting F."
+    )
+
+
+def _sources(result: xr.DataTree, guidance: xr.Dataset) -> list[str]:
+    if "variance_share" not in guidance or not guidance["spr_sd"].item() > 1e-9:
+        return []
+    when = "at the target F"
+    if "history" in result.children:
+        when = f"in {result['history'].dataset['year'].values[-1]}"
+    ordered = guidance.sortby("variance_share", ascending=False)
+    shares = [
+        f"{_share(ordered.sel(source=source), 'variance_share')} from {source_name(source)}"
+        for source in ordered["source"].values
+    ]
+    if len(shares) == 1:
+        shares = [f"wholly from {source_name(ordered['source'].item())}"]
+    spread = 100 * guidance["spr_sd"].item()
+    return [
+        f"True SPR {when} has a standard deviation of {spread:.2g} points. Its variance comes "
+        f"{listed(shares)}."
+    ]
+
+
+def _samples(result: xr.DataTree, guidance: xr.Dataset) -> list[str]:
+    if "safe_catch" not in guidance:
+        return ["No reproductive parameter is in doubt here, so the value of samples is not known."]
+    now, five, perfect = (guidance.sel(sample_multiplier=k) for k in (1, 5, float("inf")))
+
+    def catch(case: xr.Dataset) -> str:
+        return amount(case["safe_catch"].item(), case["safe_catch_se"].item())
+
+    sentences = []
+    if "misclassification" in guidance:
+        wrong = [_share(case, "misclassification") for case in (now, five, perfect)]
+        sentences.append(
+            f"With 5 times the sampled fish, wrong SPR calls on eggs would go from {wrong[0]} of "
+            f"years to {wrong[1]}, and with perfect knowledge of the parameters to {wrong[2]}."
+        )
+    return [
+        *sentences,
+        f"The safe long-run catch ({guidance['safe_catch'].attrs['units']}) is {catch(now)} now, "
+        f"{catch(five)} with 5 times the fish, and {catch(perfect)} with perfect knowledge. More "
+        "fish shrink parameter doubt only, and help only a manager whose measure uses them.",
+    ]

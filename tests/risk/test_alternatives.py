@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import mse
+from tests.support import RECRUITMENT, SPAWNING, assert_same_values, experiment, fished_stock, run
+
+RULE = {"rule": "constant_spr", "spr": 0.25, "measure": "best_estimate"}
+PATTERN = {"model": "batch_pattern", "pattern": "decreasing"}
+ALTERNATIVES = [
+    {"name": "Base", "weight": 3},
+    {"name": "Less steep", "weight": 1, "recruitment": {"estimates": {"steepness": 0.6}}},
+    {"name": "Falling", "weight": 1, "spawning": PATTERN},
+]
+
+
+@pytest.fixture(scope="module")
+def tables(tmp_path_factory):
+    return {"stock": fished_stock(tmp_path_factory.mktemp("stock")), "replicates": 1_200}
+
+
+@pytest.fixture(scope="module")
+def result(tables):
+    return run(RULE, alternative=ALTERNATIVES, **tables)
+
+
+def test_replicates_are_shared_out_by_weight(result):
+    weights = np.array([0.6, 0.2, 0.2])
+    assert_allclose(result["alternative_weight"], weights)
+    errors = np.sqrt(1_200 * weights * (1 - weights))
+    assert (abs(result["alternative_replicates"] - 1_200 * weights) < 4 * errors).all()
+
+
+def test_an_alternatives_replicates_equal_those_of_its_own_experiment(result, tables):
+    less_steep = {**RECRUITMENT, "estimates": {"steepness": 0.6, "unfished_recruits": 1000}}
+    alone, own = run(RULE, recruitment=less_steep, **tables), result["draws/alternative_index"] == 1
+    assert_array_equal(result["projection/catch"][:, own], alone["projection/catch"][:, own])
+    assert (
+        result["draws/spawning_slope"].isnull().values.tolist()
+        == (result["draws/alternative_index"] == 2).values.tolist()
+    )
+
+
+def test_the_manager_does_not_know_which_alternative_is_true(result):
+    assert np.unique(result["projection/fishing_mortality"]).size == 1
+
+
+def test_summaries_are_pooled_by_alternative_and_split(result):
+    members, spr = result["draws/alternative_index"], result["history/spr"]
+    by_alternative = spr.groupby(members).mean()
+    assert_allclose(result["history/mean_spr"], spr.mean("replicate"))
+    assert_allclose(result["history/mean_spr_by_alternative"], by_alternative)
+    between = by_alternative.values[members.values.astype(int)].var(axis=0)
+    assert_allclose(result["history/spr_structural_variance"], between)
+    assert_allclose(result["history/spr_parameter_variance"], spr.var("replicate") - between)
+    risks = result["prob1_by_alternative"][:, 0]
+    assert_allclose(np.average(risks, weights=result["alternative_replicates"]), result["prob1"])
+
+
+def test_an_alternative_with_no_replicates_in_a_block_changes_nothing(tables, tmp_path):
+    rare = [*ALTERNATIVES[:2], {**ALTERNATIVES[2], "weight": 1e-9}]
+    case = experiment(RULE, alternative=rare, **{**tables, "replicates": 1_001})
+    stored = mse.run(case, out=tmp_path, workers=1)
+    assert_same_values(stored, mse.run(case, workers=1))
+    assert np.isnan(stored["prob1_by_alternative"][2]).all()
+
+
+def test_with_no_table_of_its_own_the_manager_believes_the_likeliest_alternative(tables):
+    rivals = [{"name": "A", "spawning": PATTERN}, {"name": "B", "weight": 2, "spawning": SPAWNING}]
+    believed = run(alternative=rivals, spawning=None, **tables)["history/perceived_spr"]
+    assert_array_equal(
+        believed.loc["best_estimate"], run(**tables)["history/perceived_spr"].loc["best_estimate"]
+    )
+
+
+def test_a_mistake_in_an_alternative_is_named():
+    with pytest.raises(mse.InputError, match=r'alternative "Odd": .*steepness is 0.1'):
+        run(alternative=[{"name": "Odd", "recruitment": {"estimates": {"steepness": 0.1}}}])
