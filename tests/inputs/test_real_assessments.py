@@ -44,6 +44,14 @@ def test_bams_reference_points_hold_to_its_grid_step(shared, name):
         assert abs(ours - theirs) <= step if theirs < end else not ours < end
 
 
+@pytest.mark.parametrize("name", SYNTHESIS[::2])
+def test_a_report_cut_at_the_end_of_a_line_is_refused(shared, tmp_path, name):
+    lines = (shared / "data" / name / "Report.sso").read_bytes().splitlines(keepends=True)
+    (tmp_path / "Report.sso").write_bytes(b"".join(lines[: len(lines) * 3 // 4]))
+    with pytest.raises(mse.InputError, match="cut short"):
+        inspection_of(tmp_path)
+
+
 def test_sea_bass_has_roots_beyond_its_grid(shared):
     points = inspected(shared / "data/bam/rdat_BlackSeaBass.RData").recomputed.reference_points
     assert (points["F30"], points["F40"]) == pytest.approx((7.39, 3.73), abs=0.005)

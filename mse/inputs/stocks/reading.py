@@ -20,6 +20,8 @@ _HEAD = 16_384
 _READS = "BAM, Stock Synthesis (Report.sso), an FLStock, a Lowestoft folder or mse assess"
 
 
+# A damaged file's values may overflow on the way; what comes of them is refused at the end.
+@np.errstate(all="ignore")
 def load_stock(settings: StockSettings, at_age: AtAge | None = None) -> Stock:
     """`at_age`, with weights in kg, is the biology of a stock that is given by its `ages`."""
     if settings.ensemble is not None:
@@ -32,7 +34,7 @@ def load_stock(settings: StockSettings, at_age: AtAge | None = None) -> Stock:
     else:
         stock = stock_from_tables(settings)
         with located("[stock]"):
-            refuse_impossible(stock)
+            _check(stock)
     if settings.reference_years is None:
         return stock
     with located("[stock]"):
@@ -76,16 +78,20 @@ def _from_file(path: Path, settings: StockSettings) -> Stock:
             f"{path}: not the output of {_READS}. For Lowestoft files, give their folder; for a "
             'table at age, write at_age = "...".'
         )
-    # A damaged file's values may overflow on the way; what comes of them is refused below.
-    with np.errstate(all="ignore"):
-        stock: Stock = reader.read(path, settings)
-        with located(path):
-            refuse_impossible(stock.doubt.members if isinstance(stock.doubt, Ensemble) else stock)
-            stated = stock.reported
-            if stated.ssb is not None or stated.spr is not None or stated.reference_points:
-                for disagreement in disagreements(stock, recomputed(stock)):
-                    warn(f"{path}: {disagreement}")
+    stock: Stock = reader.read(path, settings)
+    with located(path):
+        for disagreement in _check(stock):
+            warn(f"{path}: {disagreement}")
     return stock
+
+
+def _check(stock: Stock) -> list[str]:
+    """Refuses an impossible stock, and gives its disagreements with its own figures."""
+    refuse_impossible(stock.doubt.members if isinstance(stock.doubt, Ensemble) else stock)
+    stated = stock.reported
+    if stated.ssb is None and stated.spr is None and not stated.reference_points:
+        return []
+    return disagreements(stock, recomputed(stock))
 
 
 def _from_ensemble(settings: StockSettings) -> Stock:

@@ -27,7 +27,8 @@ def needed_tables(report: Report) -> dict[str, Rows]:
         for name, (start, column, _) in _NEEDED.items()
     }
     missing = [name for name, table in found.items() if not table]
-    promised = report.search(r"Y +Dynamic_Bzero") and not report.search("Z_AT_AGE_Annual_2")
+    # The list of key words at the top says whether the report's last long tables should be there.
+    promised = report.search(r"[XY] +Dynamic_Bzero") and not report.search("Z_AT_AGE_Annual_1")
     if not report.text.endswith("\n") or (promised and not missing):
         raise damaged(missing[0] if missing else "at the end", "is not whole")
     if missing:
