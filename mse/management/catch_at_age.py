@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mse.arrays import FloatArray, IntArray, ratio
+from mse.arrays import BoolArray, FloatArray, IntArray, ratio
 from mse.estimation.assessment.data import AssessmentData, Selectivity, Series
 from mse.estimation.assessment.layout import Name
 from mse.estimation.assessment.model import Model, Solution
@@ -30,7 +30,8 @@ class _Assessor:
     first_projected_year: int
     last: tuple[list[Name], Solution] | None = None
 
-    def estimate(self, situation: Situation) -> tuple[FloatArray, ...]:
+    def estimate(self, situation: Situation) -> tuple[FloatArray, FloatArray, BoolArray]:
+        """Numbers and F at age in the last year of data, and whether the fit can be used."""
         model = Model(self._data(situation.observations, situation.reference))
         model.set_spreads({key: _F_STEP_SD for key in model.spreads if key.quantity == "f_step"})
         solution = model.solve(

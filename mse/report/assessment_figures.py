@@ -101,10 +101,11 @@ def residuals(result: xr.Dataset) -> Figure:
     values = result["residual_at_age"].dropna("series", how="all")
     title = "Residuals: red where more fish were observed than fitted"
     figure, panels = _panels(values.sizes["series"], 1, title, size=(9.0, 2.0))
-    colours = ScalarMappable(Normalize(-_LARGEST_RESIDUAL, _LARGEST_RESIDUAL), "RdBu_r")
+    scale = Normalize(-_LARGEST_RESIDUAL, _LARGEST_RESIDUAL)
+    colours = ScalarMappable(scale, "RdBu_r")
     for ax, series in zip(panels, values, strict=True):
         cells = series.transpose("age", "year")
-        ax.pcolormesh(cells["year"], cells["age"], cells, cmap=colours.cmap, norm=colours.norm)
+        ax.pcolormesh(cells["year"], cells["age"], cells, cmap=colours.cmap, norm=scale)
         ax.set(facecolor="#dddddd", ylabel="Age")
         ax.grid(visible=False)
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -20,7 +20,7 @@ def assessment_tables(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
     by_year = [name for name, values in result.data_vars.items() if values.dims == ("year",)]
     yield "estimates", result[by_year].to_dataframe().reset_index()
     for name in ("numbers", "fishing_mortality"):
-        yield name, result[name].to_pandas().reset_index()
+        yield name, pd.DataFrame(result[name].to_pandas()).reset_index()
     columns = [name for name in ("estimate", "standard_error") if name in result]
     yield "parameters", result[columns].to_dataframe().reset_index()
     if "covariance" in result:

@@ -111,9 +111,10 @@ class AssessmentData:
         data = self.first_years(len(self.years) - years)
 
         def earlier(now: tuple[Series, ...], then: tuple[Series, ...]) -> tuple[Series, ...]:
-            # What is not yet in for the last year was not in for the peel's last year either.
-            pairs = zip(now, then, strict=True)
-            cut = (old if new.has_data[-1] else old.without_last_year() for new, old in pairs)
+            # A series that comes in a year late, as catches often do, was a year late then too.
+            lags = (new.has_data[-2] and not new.has_data[-1] for new in now)
+            pairs = zip(then, lags, strict=True)
+            cut = (old.without_last_year() if lag else old for old, lag in pairs)
             return tuple(series for series in cut if series.has_data.any())
 
         fleets, surveys = earlier(self.fleets, data.fleets), earlier(self.surveys, data.surveys)

@@ -21,7 +21,7 @@ _BOUNDS = {
     "total": (1e-4, 5.0),
     "age_samples": (1e-3, 1e3),
     "recruitment": (0.1, 3.0),
-    "f_step": (0.05, 3.0),
+    "f_step": (0.25, 3.0),  # a tighter walk lags behind a trend in F, and biases the last year
     "selectivity_step": (0.01, 1.0),
 }
 

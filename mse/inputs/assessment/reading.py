@@ -46,6 +46,11 @@ def read_assessment_data(folder: Path, settings: AssessmentSettings) -> Assessme
     data = replace(frame, fleets=tuple(filter(None, fleets)), surveys=tuple(filter(None, surveys)))
     if not data.fleets or data.catch_years < _FEWEST_YEARS or len(data.ages) < 2:
         raise InputError(f"{folder}: give catches of {_FEWEST_YEARS} years and two ages, or more.")
+    for year, biology in zip(data.years, data.biology, strict=True):
+        if not measures.ssb(biology).any():
+            raise InputError(
+                f"{folder}: no fish spawn in {year}. Check maturity and stock weights."
+            )
     for name in {fleet.name for fleet in data.fleets} & {survey.name for survey in data.surveys}:
         raise InputError(f'{folder}: a fleet and a survey are both named "{name}". Rename one.')
     kept = data.catch_years + any(
