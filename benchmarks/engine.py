@@ -4,6 +4,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import mse
 from benchmarks.tools import (
     ROOT,
@@ -30,6 +32,17 @@ def nanoseconds_per_step(experiment: mse.Experiment, added: int = 10_000) -> flo
     return 1e9 * (seconds(4_000 + added) - seconds(4_000)) / steps
 
 
+def bare_nanoseconds(ages: int = 8, errors: int = 2, procedures: int = 20) -> float:
+    """One exponential an age, and the year's lognormal errors shared among the procedures."""
+    generator, out = np.random.default_rng(1), np.empty(4_000)
+    rates = -generator.random(len(out))
+    exponential, normal = (
+        1e9 * cpu_seconds(lambda work=work: [work() for _ in range(2_000)]) / (2_000 * len(out))
+        for work in (lambda: np.exp(rates, out=out), lambda: generator.standard_normal(out=out))
+    )
+    return ages * exponential + errors * (normal + exponential) / procedures
+
+
 def with_control(experiment: mse.Experiment, control: str) -> mse.Experiment:
     given = experiment.as_given()
     procedures = [{**each, "control": control} for each in given["procedure"]]
@@ -41,7 +54,7 @@ def against_eqsim(ours: float) -> str:
         return "EqSim is absent: R cannot load the package msy."
     small, large = (r_seconds("eqsim.R", replicates, 200, 20) for replicates in (100, 600))
     theirs = 1e9 * (large - small) / (500 * 200 * 20)
-    return against(f"EqSim takes {theirs:,.0f} ns; times ours", theirs / ours, at_least=100)
+    return against(f"EqSim takes {theirs:,.0f} ns; times ours", theirs / ours, at_least=200)
 
 
 def measure() -> Iterator[str]:
@@ -58,6 +71,7 @@ def measure() -> Iterator[str]:
         ours = nanoseconds_per_step(saithe)
         yield f"Saithe: {ours:.1f} ns per replicate, year and procedure"
         yield against_eqsim(ours)
+        yield f"The floor: {bare_nanoseconds():.1f} ns for numpy's exponentials and normals alone"
         by_catch = nanoseconds_per_step(with_control(saithe, "catch"))
         yield against("Catch control over F control", by_catch / ours, at_most=4)
 

@@ -12,7 +12,7 @@ from mse import __version__
 from mse.arrays import FloatArray
 from mse.execution.assumptions import assumptions
 from mse.execution.summaries import descriptions, guidance, perceptions, summarise, verdicts
-from mse.execution.variables import COORDINATES, DIMENSION_ORDER, VARIABLES, variable
+from mse.execution.variables import COORDINATES, VARIABLES, in_order, variable
 from mse.inputs.experiment_file import as_toml
 from mse.inputs.schema.experiment import FORMAT
 from mse.inputs.study import Study
@@ -37,7 +37,7 @@ def assemble(study: Study, tally: Tally) -> xr.DataTree:
         if is_error:
             short, meaning = f"{short}_se", f"Monte Carlo standard error of: {meaning}"
         labelled = xr.Variable(dims, values, {"units": unit.format(**units), "long_name": meaning})
-        ordered = labelled.transpose(*DIMENSION_ORDER, missing_dims="ignore")
+        ordered = labelled.transpose(*in_order(dims))
         groups.setdefault(group, {})[short] = ordered
 
     summaries, labels, risk = summarise(plan, tally), _labels(plan, tally), study.experiment.risk

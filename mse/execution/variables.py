@@ -250,16 +250,8 @@ VARIABLES: dict[str, Variable] = {
     ),
 }
 
-DIMENSION_ORDER = (
-    "alternative",
-    "criterion",
-    "measure",
-    "procedure",
-    "replicate",
-    ...,
-    "year",
-    "age",
-)
+_FIRST = ("alternative", "criterion", "measure", "procedure", "replicate")
+_LAST = ("year", "age")
 COORDINATES = {
     "alternative": ("1", "alternative structure of the truth"),
     "confidence": (PROBABILITY, "chance that true SPR meets its target"),
@@ -292,3 +284,9 @@ def variable(name: str) -> Variable:
         words = name.removeprefix("draws/").replace("_", " ")
         return Variable(("replicate",), "as in the experiment", f"drawn {words}")
     return VARIABLES[name]
+
+
+def in_order(dims: tuple[str, ...]) -> list[str]:
+    """As the result has them."""
+    middle = [dim for dim in dims if dim not in _FIRST + _LAST]
+    return [dim for dim in (*_FIRST, *middle, *_LAST) if dim in dims]

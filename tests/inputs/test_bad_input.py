@@ -88,3 +88,8 @@ def test_broken_toml_names_its_line(tmp_path):
     (tmp_path / "e.toml").write_text("format = 1\ntitle = oops\n")
     with pytest.raises(mse.InputError, match="line 2"):
         mse.read_experiment(tmp_path / "e.toml")
+
+
+def test_an_experiment_built_in_python_fails_in_the_same_words():
+    with pytest.raises(mse.InputError, match=r'^unknown key "ftarget". Did you mean "f_target"'):
+        mse.Procedure(name="a", rule="constant_f", ftarget=0.2)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -10,11 +10,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationError,
     ValidationInfo,
     model_validator,
 )
 
-from mse.errors import suggestion
+from mse.errors import InputError, suggestion
+from mse.inputs.schema.messages import explained
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -41,7 +43,23 @@ LogSd = Annotated[Number, Field(ge=0, le=5)]
 InputPath = Annotated[Path, AfterValidator(_resolved)]
 
 
-class Settings(BaseModel):
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _OneMessage(ModelMetaclass):
+    """Settings that are built in Python fail as a file's do."""
+
+    def __call__(cls, **given: Any) -> Any:
+        try:
+            return super().__call__(**given)
+        except ValidationError as error:
+            raise InputError(explained(error, given)) from None
+
+
+class Settings(BaseModel, metaclass=_OneMessage):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
