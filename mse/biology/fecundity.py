@@ -25,7 +25,7 @@ class Linear(BatchFecundity):
     parameters: ClassVar[Parameters] = {"intercept": ANY, "slope": ANY}
 
     def eggs(self, values: Values, size: FloatArray) -> FloatArray:
-        return np.maximum(values["intercept"] + values["slope"] * (size / self.unit), 0)
+        return np.maximum(values["intercept"] + values["slope"] * self.as_fitted(size), 0)
 
 
 class Power(BatchFecundity):
@@ -34,7 +34,7 @@ class Power(BatchFecundity):
     parameters: ClassVar[Parameters] = {"scale": POSITIVE, "exponent": POSITIVE}
 
     def eggs(self, values: Values, size: FloatArray) -> FloatArray:
-        return values["scale"] * (size / self.unit) ** values["exponent"]
+        return values["scale"] * self.as_fitted(size) ** values["exponent"]
 
 
 class LogPower(BatchFecundity):
@@ -43,7 +43,7 @@ class LogPower(BatchFecundity):
     parameters: ClassVar[Parameters] = {"log_scale": ANY, "exponent": POSITIVE}
 
     def eggs(self, values: Values, size: FloatArray) -> FloatArray:
-        return np.exp(values["log_scale"]) * (size / self.unit) ** values["exponent"]
+        return np.exp(values["log_scale"]) * self.as_fitted(size) ** values["exponent"]
 
 
 class SaturatingAge(BatchFecundity):
@@ -52,7 +52,8 @@ class SaturatingAge(BatchFecundity):
     parameters: ClassVar[Parameters] = {"scale": POSITIVE, "rate": POSITIVE, "exponent": POSITIVE}
 
     def eggs(self, values: Values, size: FloatArray) -> FloatArray:
-        return values["scale"] * (-np.expm1(-values["rate"] * size)) ** values["exponent"]
+        grown = -np.expm1(-values["rate"] * self.as_fitted(size))
+        return values["scale"] * grown ** values["exponent"]
 
 
 BATCH_MODELS: dict[str, type[BatchFecundity]] = {

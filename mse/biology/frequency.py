@@ -42,7 +42,7 @@ class Polynomial(Spawning):
     """Ages with their observed spawns per year, used where the curve is negative."""
 
     def spawns_per_year(self, values: Values, size: FloatArray) -> FloatArray:
-        classes = (size / self.unit).clip(self.first_class, self.last_class)
+        classes = self.as_fitted(size).clip(self.first_class, self.last_class)
         curve, otherwise = np.zeros_like(classes), np.zeros_like(classes)
         for name in reversed(list(self.parameters)):
             curve = curve * classes + values[name]

@@ -56,7 +56,7 @@ class Ogive(Predicted):
     link: LinkName = "logistic"
 
     def proportion(self, values: Values, size: FloatArray) -> FloatArray:
-        return INVERSE_LINKS[self.link](self._linear(values, size / self.unit))
+        return INVERSE_LINKS[self.link](self._linear(values, self.as_fitted(size)))
 
     def _linear(self, values: Values, size: FloatArray) -> FloatArray:
         return (size - values["midpoint"]) / values["scale"] + link_at_half(self.link)

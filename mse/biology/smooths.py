@@ -80,4 +80,4 @@ class SmoothLogit(AdditiveLogit):
     def size_logit(self, values: Values, size: FloatArray) -> FloatArray:
         if self.size_smooth is None:
             return np.zeros(size.shape)
-        return self.size_smooth.effect("size", values, size / self.unit)
+        return self.size_smooth.effect("size", values, self.as_fitted(size))

@@ -95,7 +95,7 @@ class SeasonalLogistic(SeasonalSpawning):
 
     def peak_fraction(self, values: Values, size: FloatArray) -> FloatArray:
         """The share with markers at the height of the season (equation 5)."""
-        logit = values["intercept"] + values["slope"] * (size / self.unit)
+        logit = values["intercept"] + values["slope"] * self.as_fitted(size)
         return values["peak_fraction"] * logistic(-logit)
 
     def season(self, values: Values, size: FloatArray, time: FloatArray | float) -> FloatArray:
@@ -122,7 +122,7 @@ class SeasonalLogistic(SeasonalSpawning):
             return values["dispersion"]
         # A line through the sampled sizes can reach zero outside them: no season there.
         return np.maximum(
-            values["dispersion"] + values["dispersion_slope"] * size / self.unit, 1e-6
+            values["dispersion"] + values["dispersion_slope"] * self.as_fitted(size), 1e-6
         )
 
     def daily_probability(
@@ -191,7 +191,7 @@ class DailyLogit(AdditiveLogit):
         return values["intercept"] + _through(self.season_days, self.season_effects, days)[:, None]
 
     def size_logit(self, values: Values, size: FloatArray) -> FloatArray:
-        size = size / self.unit
+        size = self.as_fitted(size)
         beyond = 0.0 if self.size_plateau is None else np.maximum(size - self.size_plateau, 0)
         return values["slope"] * (size - beyond - self.reference_size) + self.plateau_slope * beyond
 

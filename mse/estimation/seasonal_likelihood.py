@@ -21,6 +21,7 @@ from mse.estimation.seasonal_model import Design, SeasonalModel
 from mse.units import DAYS_PER_YEAR
 
 _BOUNDS = {"peak_fraction": (-20, 0), "peak_time": (0.01, 0.99), "dispersion": (1e-5, 10)}
+_LOOSEST_LOG_PEAK = 1.0
 _LOOSEST_LOG_ODDS = 50.0
 
 
@@ -84,9 +85,11 @@ def maximise(
         steps = 1e-4 / np.sqrt(np.diag(information))
         hessian = jacobian(lambda values: likelihood(values)[1], found, steps)
         covariance = covariance_from(hessian, names)
-    reach = np.sqrt(np.diag(covariance)) * design.parts[:2].std(axis=1).max(axis=0).clip(1e-9)
-    if (reach > _LOOSEST_LOG_ODDS).any():
-        raise undetermined([names[index] for index in np.flatnonzero(reach > _LOOSEST_LOG_ODDS)])
+    # How far one standard error moves a typical fish's peak, and the log odds of her logistic.
+    reach = np.sqrt(np.diag(covariance) * (design.parts[:2] ** 2).mean(axis=1))
+    loose = (reach[0] > _LOOSEST_LOG_PEAK) | (reach[1] > _LOOSEST_LOG_ODDS)
+    if loose.any():
+        raise undetermined([names[index] for index in np.flatnonzero(loose)])
     value, gradient = likelihood(found)
     free = np.ix_(~on_bound, ~on_bound)
     if gradient[~on_bound] @ np.linalg.solve(information[free], gradient[~on_bound]) > 1e-3:

@@ -56,7 +56,7 @@ def cyclic_season(days: FloatArray, functions: int) -> Penalised:
     """A cubic spline that joins smoothly at the New Year, with knots at quantiles of the days."""
     ends = (0.5, DAYS_PER_YEAR + 0.5)
     values = np.unique(np.r_[ends, days.clip(*ends)])
-    functions = min(functions, len(values))
+    functions = min(functions, len(np.unique(days % DAYS_PER_YEAR)) + 1)
     knots = np.quantile(values, np.linspace(0, 1, functions))
     smooth = Smooth(knots, np.eye(functions - 1)[[*range(functions - 1), 0]], cyclic=True)
     # The second derivative is linear between knots, so its square integrates exactly.

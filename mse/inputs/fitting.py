@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from mse.errors import InputError, warn
 from mse.estimation.catch_curve import fit_catch_curve
 from mse.estimation.classes import Classes, fit_classes, fit_frequencies
@@ -73,6 +75,13 @@ def _settings(fish: SampledFish, options: FitOptions) -> dict[str, Any]:
         settings["predictor"] = fish.predictor
     if fish.predictor and options.model != "catch_curve":
         settings["sampled_range"] = [float(samples["size"].min()), float(samples["size"].max())]
+    takes_exact_ages = options.model not in ("growth", "polynomial", "catch_curve")
+    if takes_exact_ages and fish.predictor == "age" and (fractions := samples["size"] % 1).any():
+        settings["age_offset"] = offset = float(np.average(fractions, weights=samples.get("fish")))
+        warn(
+            f"The ages have fractions of a year, so an experiment takes age class a at a + "
+            f"{offset:.2f}, their mean. Set age_offset beside fit to change it."
+        )
     for quantity, unit in fish.units.items():
         if unit is None:
             warn(

@@ -62,6 +62,7 @@ def _spawning(name: str, table: SpawningTable) -> Any:
     shared: dict[str, Any] = {
         "predictor": table.predictor,
         "unit": unit,
+        "age_offset": table.age_offset,
         "includes_maturity": table.includes_maturity,
         "first_age": table.first_age,
         "first_length": table.first_length * unit,
@@ -104,14 +105,14 @@ def _smooth(given: SmoothBasis | None) -> Smooth | None:
 
 def _batch_fecundity(name: str, table: BatchFecundityTable) -> Any:
     is_logged = table.model == "power" and "log_scale" in table.estimates
-    return (LogPower if is_logged else BATCH_MODELS[table.model])(
-        table.predictor, _unit(name, table, table.predictor)
-    )
+    form = LogPower if is_logged else BATCH_MODELS[table.model]
+    return form(table.predictor, _unit(name, table, table.predictor), age_offset=table.age_offset)
 
 
 def _ogive(name: str, table: OgiveTable) -> Any:
     form = RegressionOgive if table.estimates.keys() & RegressionOgive.parameters else Ogive
-    return form(table.predictor, _unit(name, table, table.predictor), table.model)
+    unit = _unit(name, table, table.predictor)
+    return form(table.predictor, unit, table.model, age_offset=table.age_offset)
 
 
 def _growth(name: str, table: GrowthTable) -> Any:

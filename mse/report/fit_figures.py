@@ -91,7 +91,7 @@ def _binned(samples: Samples, fitted: Fitted, covariate: str) -> tuple[FloatArra
     """Each bin's mean covariate, fish, and observed and fitted proportion."""
     where, fish = samples[covariate], samples["fish"]
     edges = np.unique(where)
-    if len(edges) > 2 * _BINS:
+    if len(edges) > 1.5 * _BINS:
         edges = np.linspace(edges[0], edges[-1], _BINS + 1)[:-1]
     bins = np.unique(np.digitize(where, edges), return_inverse=True)[1]
     count = np.bincount(bins, fish).astype(float)

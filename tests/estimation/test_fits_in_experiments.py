@@ -167,3 +167,17 @@ def test_the_shipped_fish_lead_to_their_true_eggs_at_age(shipped):
         assert abs(eggs.mean() - truth) < 3 * eggs.std() < 0.6 * truth
     alone = model.draw(Streams.between(1, 7, 8)).truth.output
     np.testing.assert_array_equal(alone[:, 0], world.truth.output[:, 7])
+
+
+@pytest.mark.parametrize("model", ["seasonal_logistic", "gam", "maturity", "batch_fecundity"])
+def test_fish_aged_at_mid_year_give_the_eggs_of_their_age_class(model, tmp_path):
+    fish = pd.DataFrame(porch_survey(np.random.default_rng(4)))
+    fish = fish.assign(mature=fish["spawning"]) if model == "maturity" else fish
+    fish["eggs"] = 5 * fish["age"] + fish["spawning"]
+    table = model if model in ("maturity", "batch_fecundity") else "spawning"
+    options = {"form": "linear"} if model == "batch_fecundity" else {}
+    whole, exact = (
+        best_eggs(**{table: {"fit": saved(tmp_path, model, fish.assign(age=ages), **options)}})
+        for ages in (fish["age"], fish["age"] + 0.5)
+    )
+    np.testing.assert_allclose(whole, exact, rtol=1e-4)

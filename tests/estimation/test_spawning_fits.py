@@ -119,6 +119,12 @@ def test_a_winter_season_is_closed_in_summer(tmp_path):
     assert spawns.max() < 1.5 * truth
 
 
+def test_a_cyclic_season_can_be_fitted_to_a_few_sampling_days():
+    counts = {"day_of_year": [40, 130, 220, 310], "spawners": [20, 300, 500, 80], "n": [1_000] * 4}
+    ours = fit("gam", counts, cyclic=True).predict(counts)["predicted"]
+    np.testing.assert_allclose(ours, [0.02, 0.3, 0.5, 0.08], atol=0.005)
+
+
 def test_fish_simulated_from_porchs_estimates_give_them_back():
     fitted = fit("seasonal_logistic", porch_survey(np.random.default_rng(5), 20_000))
     for name, truth in PORCH.items():

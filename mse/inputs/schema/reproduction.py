@@ -15,6 +15,7 @@ _SEASONAL = ("seasonal_logistic", "daily_logit", "gam")
 _MODELS_OF_KEY = {
     "marker_hours": _SEASONAL,
     "individuals": _SEASONAL,
+    "age_offset": (*_SEASONAL, "polynomial"),
     **dict.fromkeys(("season", "reference_size", "size_plateau"), ("daily_logit",)),
     **dict.fromkeys(("season_smooth", "size_smooth", "zones", "zone_weights"), ("gam",)),
     **dict.fromkeys(("first_day", "last_day"), ("gam",)),
@@ -64,7 +65,19 @@ class SampledTable(ModelTable):
     """The least and greatest age or size that was fitted. A run warns of eggs from beyond them."""
 
 
-class SpawningTable(SampledTable):
+class PredictedTable(SampledTable):
+    predictor: Literal["age", "length", "weight"]
+    age_offset: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    """Added to each whole age, if the model was fitted to ages with their fraction of a year."""
+
+    @model_validator(mode="after")
+    def _offsets_an_age(self) -> Self:
+        if self.age_offset and self.predictor != "age":
+            raise ValueError('age_offset needs predictor = "age". Remove it.')
+        return self
+
+
+class SpawningTable(PredictedTable):
     """How often a female spawns."""
 
     model: Literal["seasonal_logistic", "daily_logit", "gam", "polynomial", "batch_pattern"]
@@ -131,8 +144,8 @@ class SpawningTable(SampledTable):
         weights = self.zone_weights
         if weights is not None and not (weights.keys() == {*self.zones} and any(weights.values())):
             raise ValueError(f"zone_weights must weigh each zone: {', '.join(self.zones)}.")
-        if self.observed and self.predictor != "age":
-            raise ValueError('observed needs predictor = "age". Remove it.')
+        if self.observed and (self.predictor != "age" or self.age_offset):
+            raise ValueError('observed needs predictor = "age", in whole years. Remove it.')
         if (self.first_class or 0) >= (self.last_class or float("inf")):
             raise ValueError("first_class must be below last_class.")
         if self.predictor != "length" and "first_length" in self.given:
@@ -140,7 +153,7 @@ class SpawningTable(SampledTable):
         return self
 
 
-class BatchFecundityTable(SampledTable):
+class BatchFecundityTable(PredictedTable):
     """Eggs in one batch."""
 
     model: Literal["linear", "power", "saturating_age"]
@@ -164,7 +177,7 @@ class BatchFecundityTable(SampledTable):
         return self
 
 
-class OgiveTable(SampledTable):
+class OgiveTable(PredictedTable):
     """The proportion mature, or the proportion male, in place of the stock's own."""
 
     model: LinkName
