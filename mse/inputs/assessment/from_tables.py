@@ -21,7 +21,7 @@ from mse.units import FISH, GRAMS
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _AMOUNT = Parameter(at_least=0)
-_AGE_HEADER = re.compile(r"(?:age|a|x)?[\s_.]*(\d{1,3})\s*(\+|plus)?", re.IGNORECASE)
+_AGE_HEADER = re.compile(r"(?:age|a|x)?[\s_.]*(\d{1,3})(?:\.0)?\s*(\+|plus)?", re.IGNORECASE)
 _FITTED = ("selectivity", "fishing_mortality", "numbers")
 _SERIES_COLUMNS = ("year", "total", "total_sd", "sample_size")
 
