@@ -53,8 +53,10 @@ def table_with(copies: int, path: Path) -> StockSettings:
     return StockSettings(at_age=path, spawn_time=0)
 
 
-def cost(settings: StockSettings) -> tuple[float, int]:
-    seconds = cpu_seconds(lambda: load_stock(settings), repeats=2)
+def cost(settings: StockSettings, copies: int) -> tuple[float, int]:
+    # Both sizes are timed over the same amount of work, so that noise weighs alike on them.
+    reads = 10 // copies
+    seconds = cpu_seconds(lambda: [load_stock(settings) for _ in range(reads)], repeats=2) / reads
     tracemalloc.start()
     load_stock(settings)
     peak = tracemalloc.get_traced_memory()[1]
@@ -76,6 +78,6 @@ def measure() -> Iterator[str]:
         yield f"mse inspect on the largest, with Python's start: {whole:.1f} s"
         makers = {"Stock Synthesis": synthesis_with, "BAM": bam_with, "Long table": table_with}
         for name, make in makers.items():
-            one, ten = (cost(make(copies, Path(scratch, "stock"))) for copies in (1, 10))
+            one, ten = (cost(make(copies, Path(scratch, "stock")), copies) for copies in (1, 10))
             yield against(f"{name}, ten times the size: time", ten[0] / one[0], at_most=12)
             yield against(f"{name}, ten times the size: memory", ten[1] / one[1], at_most=12)

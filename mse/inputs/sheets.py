@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 import warnings
 import zipfile
 from datetime import date
@@ -51,7 +52,8 @@ def _split(text: str, separator: str) -> dict[int, list[str]]:
     if separator == " ":
         text = "\n".join(line.strip().replace("\t", " ") for line in text.split("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows = ([cell.strip() for cell in row] for row in reader)
+    # Long tables repeat their keys, and one copy of each keeps them small.
+    rows = ([sys.intern(cell.strip()) for cell in row] for row in reader)
     return {number: row for number, row in enumerate(rows, 1) if any(row)}
 
 

@@ -16,6 +16,7 @@ from mse.inputs import cells as spelling
 from mse.inputs.cells import DateOrder, DecimalMark
 from mse.inputs.layout import find_table
 from mse.inputs.sheets import read_sheet
+from mse.inputs.text import collector_paused
 from mse.uncertainty.parameters import ANY, Parameter
 from mse.units import UNITS
 
@@ -156,14 +157,14 @@ class Table:
 
     def whole_numbers(self, column: Column) -> IntArray:
         """Ages or years. A plus group may be written as 10+."""
-        values = np.empty(len(self), dtype=np.int64)
-        for row, cell in enumerate(column.cells):
+        values = {}
+        for cell in dict.fromkeys(column.cells):
             whole = _WHOLE.fullmatch(cell.removeprefix("+").removeprefix("≥").removeprefix(">="))
             whole = whole or re.fullmatch(r"([0-9]{1,9})\.000", cell)
             if whole is None:
-                raise self._unreadable(row, column, "Give a whole number.")
-            values[row] = int(whole[1])
-        return values
+                raise self._unreadable(column.cells.index(cell), column, "Give a whole number.")
+            values[cell] = int(whole[1])
+        return np.array([values[cell] for cell in column.cells], dtype=np.int64)
 
     def ages(self, column: Column, bounds: Parameter = ANY, *, missing: bool = False) -> FloatArray:
         """Ages of single fish, which may be fractions; 10+ counts as 10."""
@@ -259,6 +260,7 @@ class Table:
         )
 
 
+@collector_paused()
 def read_table(path: Path, options: TableOptions | None = None) -> Table:
     """A CSV, TSV or xlsx file's table."""
     options = options or TableOptions()

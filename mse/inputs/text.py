@@ -2,11 +2,13 @@
 
 import bz2
 import codecs
+import gc
 import gzip
 import lzma
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +36,18 @@ _PATH_KEY = re.compile(
 _LONE_BACKSLASH = re.compile(r"(?<!\\)\\(?!\\|u[0-9a-fA-F]{4})")
 _CHUNK = 1 << 24
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Parsing makes many lists and no cycles; searching them takes a third of a big file's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def read_bytes(path: Path, first: int | None = None) -> bytes:

@@ -174,7 +174,9 @@ def _keyed(
     if np.prod(shape, dtype=float) > _MAX_CELLS:
         raise InputError(f"{table.source}: it spans over {_MAX_CELLS:,} values, the limit.")
     flat = np.ravel_multi_index([places[key] for key in order], shape) + np.zeros(values.shape, int)
-    repeated = np.setdiff1d(np.arange(len(table)), np.unique(flat[:, 0], return_index=True)[1])
+    is_first = np.zeros(len(table), dtype=bool)
+    is_first[np.unique(flat[:, 0], return_index=True)[1]] = True
+    repeated = np.flatnonzero(~is_first)
     if len(repeated):
         if not keys:
             table.column("age" if axis != "age" or len(columns) == 1 else "year")

@@ -13,7 +13,7 @@ from mse.inputs.stocks import formats
 from mse.inputs.stocks.at_age import stock_from_life_history, stock_from_tables
 from mse.inputs.stocks.checks import disagreements, recomputed, refuse_impossible
 from mse.inputs.stocks.ensemble import Ensemble, refuse_unlike, stacked, with_members
-from mse.inputs.text import files_in, read_unpacked
+from mse.inputs.text import collector_paused, files_in, read_unpacked
 from mse.population.stock import AtAge, Stock
 
 _HEAD = 16_384
@@ -69,6 +69,7 @@ def _only_assessment_in(folder: Path) -> Path:
     return found[0]
 
 
+@collector_paused()
 def _from_file(path: Path, settings: StockSettings) -> Stock:
     reader = reader_of(path)
     if reader is None and path.is_dir():
