@@ -97,7 +97,9 @@ def _is_units(row: list[str]) -> bool:
     cells = [cell.lower() for cell in row if not is_missing(cell)]
     known = [cell in UNITS or cell[0] + cell[-1] in ("()", "[]") for cell in cells]
     telling = any(unit and len(cell) > 1 for cell, unit in zip(cells, known, strict=True))
-    return telling and not any(map(is_number, cells))
+    # "-" is how a row of units marks a column that has none.
+    plain = set(row) - {""} == {"-"} or (any(known) and "-" in row)
+    return (telling or plain) and not any(map(is_number, cells))
 
 
 def _drop_remarks(sheet: Sheet, rows: dict[int, list[str]], numeric: list[int], width: int) -> None:

@@ -81,6 +81,7 @@ SPELLINGS = {
     "row of units": lambda rows: joined(
         [*zip(*(h.partition(" ")[::2] for h in rows[0]), strict=True), *rows[1:]]
     ),
+    "row of no units": lambda rows: joined([rows[0], "-" * 5, *rows[1:]]),
     "plus group": lambda rows: joined([*rows[:-1], ["3+", *rows[-1][1:]]]),
     "xlsx": lambda rows: workbook(data=[["A title"], [], *([None, *row] for row in rows)]),
 }
