@@ -17,6 +17,7 @@ from mse.units import CENTIMETRES, GRAMS
 LABELS = ("zone", "gear", "region")
 UNITS_OF = {"length": CENTIMETRES, "weight": GRAMS}
 NOT_NEGATIVE = Parameter(at_least=0)
+_AGE = Parameter(at_least=0, at_most=500)  # which also stops a row of totals
 _SEXES = dict.fromkeys(("f", "female", "fem"), 0.0) | dict.fromkeys(("m", "male"), 1.0)
 
 
@@ -49,7 +50,10 @@ class SampleColumns:
         """Labels as text, dates as days of the year, and the rest as numbers."""
         table = self.table
         if name in LABELS:
-            return np.array(table.text(column), dtype=str)
+            labels = table.text(column)
+            if len({label.casefold() for label in labels}) < len(set(labels)):
+                warn(f"{table.source}: labels in {column.header} that differ by case stay apart.")
+            return np.array(labels, dtype=str)
         if name == "date":
             dates = table.dates(column)
             return (dates - dates.astype("datetime64[Y]")).astype(float) + 1
@@ -58,7 +62,7 @@ class SampleColumns:
         if name == "age":
             if column.unit not in (None, "years"):
                 raise InputError(f"{table.source}: give {column.header} in years.")
-            return table.ages(column, NOT_NEGATIVE)
+            return table.ages(column, _AGE)
         return table.numbers(column, POSITIVE if name in UNITS_OF else Parameter())
 
     def months(self, name: str, column: Column) -> NDArray[Any]:

@@ -32,7 +32,6 @@ _OUTCOMES = {
     "sex_change": ("male", "sex"),
 }
 _YES_OR_NO = ("spawning", "mature", "male", "sex")
-_OLDEST = 500
 
 Found = dict[str, tuple[str, Column]]
 
@@ -129,6 +128,12 @@ def _wanted_fish(reader: SampleColumns, options: FitOptions) -> Table:
         if (mature := reader.find("mature")) and is_yes_or_no(table, mature[1]):
             unwanted = table.flags(mature[1], missing=True) != 1
             table = _without(table, unwanted, "of fish not known to be mature")
+        elif mature and "includes_maturity" not in options.given:
+            raise InputError(
+                f"{table.source}: {mature[1].header} is not all Mature or Immature, so it cannot "
+                "say which females to leave out. Correct it, or say what the samples hold with "
+                "--includes-maturity or --mature-only."
+            )
         elif "includes_maturity" not in options.given:
             warn(
                 "The fish are taken to be mature females, so an experiment multiplies by maturity. "
@@ -226,8 +231,6 @@ def _catch_at_age(
     """A row for every age from the first to the last, and whether the last is a plus group."""
     caught = columns.get("outcome", np.ones(len(table)))
     ages = np.floor(np.minimum(columns["size"], options.last_class or np.inf))
-    if ages.max() > _OLDEST:
-        raise table.error(int(ages.argmax()), f"an age of {ages.max():g} is too old. Give years.")
     index = (ages - ages.min()).astype(int)
     every_age, rows = ages.min() + np.arange(index.max() + 1), np.bincount(index)
     if "outcome" in columns and not rows.all():

@@ -72,6 +72,8 @@ WINTER = AGED.assign(day_of_year=(AGED["day_of_year"] + 165) % 365 + 1)
             {"natural_mortality": 0.2},
             "descending",
         ),
+        ("gam", FISH.assign(maturity=np.arange(400) % 5), {}, "--mature-only"),
+        ("growth", {"age": [*AGES, 2_200], "length": [*AGES, 2_200]}, {}, "row 41: age is 2200"),
         ("gam", FISH, {"length_unit": "mm"}, "says cm"),
         ("gam", FISH, {"form": "probit"}, "form is for"),
         ("gam", FISH, {"bootstrap": 3}, "bootstrap"),

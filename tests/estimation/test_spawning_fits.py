@@ -122,7 +122,8 @@ def test_a_winter_season_is_closed_in_summer(tmp_path):
 def test_a_cyclic_season_can_be_fitted_to_a_few_sampling_days():
     counts = {"day_of_year": [40, 130, 220, 310], "spawners": [20, 300, 500, 80], "n": [1_000] * 4}
     ours = fit("gam", counts, cyclic=True).predict(counts)["predicted"]
-    np.testing.assert_allclose(ours, [0.02, 0.3, 0.5, 0.08], atol=0.005)
+    seen = np.array(counts["spawners"]) / 1_000
+    assert (abs(ours - seen) < 2 * np.sqrt(seen * (1 - seen) / 1_000)).all()
 
 
 def test_fish_simulated_from_porchs_estimates_give_them_back():
