@@ -1,5 +1,6 @@
 """The whole job in one call. Libraries load late, so that workers can start meanwhile."""
 
+from collections.abc import Iterable
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -18,6 +19,7 @@ from mse.execution.workers import starting_workers, worker_count
 from mse.files import remove_leftovers
 from mse.inputs.experiment_file import read_experiment, with_overrides
 from mse.inputs.schema.experiment import Experiment
+from mse.inputs.schema.procedure import Procedure
 from mse.inputs.study import Study, prepare
 from mse.report.progress import progress_bar
 from mse.risk.tally import Tally
@@ -40,6 +42,7 @@ def load_study(
 def run(
     experiment: str | PathLike[str] | Experiment,
     *,
+    procedures: Iterable[Procedure] = (),
     out: str | PathLike[str] | None = None,
     replicates: int | None = None,
     workers: int | None = None,
@@ -53,11 +56,12 @@ def run(
     finished blocks there: the same call then resumes, or adds only the further replicates. A
     folder that holds another run is refused, unless `overwrite` says to start afresh.
 
-    `replicates` and `seed` override the experiment's. `workers` never changes the result; it
-    defaults to that of a surrounding `joblib.parallel_config`, whose back end is used, or else to
-    every core that this process may use. Bad input raises `InputError`.
+    `procedures` are tested after the experiment's own, and `replicates` and `seed` override its
+    values. `workers` never changes the result; it defaults to that of a surrounding
+    `joblib.parallel_config`, whose back end is used, or else to every core that this process may
+    use. Bad input raises `InputError`.
     """
-    experiment = _load_experiment(experiment, replicates, seed)
+    experiment = _load_experiment(experiment, replicates, seed, procedures)
     with starting_workers(min(worker_count(workers), -(-experiment.replicates // STREAM_BLOCK))):
         study = load_study(experiment)
         store = None if out is None else claim(Path(out), study, overwrite=overwrite)
@@ -97,10 +101,15 @@ def finish(study: Study, store: Store) -> "xr.DataTree":
 
 
 def _load_experiment(
-    experiment: str | PathLike[str] | Experiment, replicates: int | None, seed: int | None
+    experiment: str | PathLike[str] | Experiment,
+    replicates: int | None,
+    seed: int | None,
+    procedures: Iterable[Procedure] = (),
 ) -> Experiment:
     if not isinstance(experiment, Experiment):
         experiment = read_experiment(experiment)
-    experiment = with_overrides(experiment, replicates=replicates, seed=seed)
+    added = [procedures] if isinstance(procedures, Procedure) else list(procedures)
+    tables = [*experiment.procedure, *added] if added else None
+    experiment = with_overrides(experiment, replicates=replicates, seed=seed, procedure=tables)
     check_counts(experiment)
     return experiment

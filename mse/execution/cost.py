@@ -2,9 +2,13 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 from mse.execution.variables import VARIABLES
+from mse.inputs.procedures import build_procedures
+from mse.inputs.schema.procedure import Procedure
+from mse.inputs.study import Study
 from mse.risk.plan import Plan
 from mse.risk.status import CRITERIA
 from mse.risk.tally import Tally
@@ -60,8 +64,9 @@ def estimate_memory(plan: Plan) -> Memory:
     )
 
 
-def estimate_cost(plan: Plan) -> Cost:
+def estimate_cost(study: Study) -> Cost:
     """From timing a few blocks on this machine."""
+    plan = _without_users_code(study)
     one = plan.simulate(range(1))  # also compiles the kernels, which must not be timed
     started, timed = time.process_time(), 0
     for block in reversed(range(max(plan.blocks - 1, 1))):  # typical: full, and without paths
@@ -77,6 +82,16 @@ def estimate_cost(plan: Plan) -> Cost:
         result_bytes=paths + 3 * sums,  # each with its error, and the rates derived from them
         store_bytes=paths + plan.blocks * (sums + _FILE_SYSTEM_BLOCK),
     )
+
+
+def _without_users_code(study: Study) -> Plan:
+    """Checking someone's experiment must not run their code, so a constant F stands in for it."""
+    coded = {
+        name for table in study.experiment.procedure if table.code for name in table.variants()
+    }
+    (stand_in,) = build_procedures(Procedure(name="stand-in", rule="constant_f", f_target=0.1))
+    procedures = (stand_in if each.name in coded else each for each in study.plan.procedures)
+    return replace(study.plan, procedures=tuple(procedures))
 
 
 def _path_bytes(tally: Tally) -> int:

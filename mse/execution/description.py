@@ -36,7 +36,9 @@ def describe(study: Study, cost: Cost) -> Iterator[str]:
     yield from plan.disclosures
     memory = cost.memory
     yield f"Likely time: {duration(cost.cpu_seconds)} of CPU, shared among the workers."
-    yield f"Likely memory: up to {size(memory.worker)} for each worker, {size(memory.merge)} to merge."
+    if any(table.code for table in study.experiment.procedure):
+        yield "That leaves out the procedures that use a Python file, which this check has not run."
+    yield f"Likely memory: up to {size(memory.worker)} a worker, {size(memory.merge)} to merge."
     yield (
         f"Likely disk: {size(cost.result_bytes)} for result.nc, and up to "
         f"{size(cost.store_bytes)} for {plan.blocks:,} block{'s' * (plan.blocks > 1)}."

@@ -15,7 +15,7 @@ GRID = {**RULE, "f_target": [f / 100 for f in range(50)]}
 def test_the_disk_estimate_is_what_a_run_then_takes(tmp_path):
     file = write_small(tmp_path, projection={"years": 40})
     study = load_study(file)
-    cost, store = estimate_cost(study.plan), claim(tmp_path, study)
+    cost, store = estimate_cost(study), claim(tmp_path, study)
     simulate_blocks(study.plan, range(store.blocks), store.write, workers=1)
     on_disk = sum(block.stat().st_size for block in stored_blocks(tmp_path))
     assert cost.store_bytes == pytest.approx(on_disk, rel=0.02)

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mse
+from mse.api import cluster
 from mse.execution.slurm.freezing import freeze
 from mse.execution.slurm.jobs import Split
 from mse.inputs.study import Study, content_hash
@@ -143,3 +144,13 @@ def test_an_input_that_is_a_folder_is_frozen_too(tmp_path):
     frozen = mse.read_experiment(tmp_path / "out" / "mse-slurm" / "experiment.toml").stock.file
     assert frozen.is_relative_to(tmp_path.resolve() / "out")
     assert (frozen / "Report.sso").read_text() == "numbers"
+
+
+def test_a_users_rule_is_frozen_with_the_experiment(tmp_path, capsys):
+    (rules := tmp_path / "rules.py").write_text("def mine(situation):\n    return 0.25\n")
+    file = write_small(tmp_path, {"rule": "mine", "code": "rules.py"}, replicates=20)
+    assert command(capsys, "slurm", file, "--out", tmp_path, "--tasks", 1)[0] == 0
+    rules.write_text("def mine(situation):\n    return 0.5\n")
+    run_task(capsys, tmp_path, 0)
+    assert (cluster.merge(tmp_path)["projection/fishing_mortality"] == 0.25).all()
+    assert "procedure[1].code" in command(capsys, "run", file, "--out", tmp_path)[2]

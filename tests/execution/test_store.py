@@ -230,3 +230,14 @@ def test_a_folder_without_a_run_or_of_a_newer_format_is_explained(file, out, cap
     (out / "mse-store" / "run.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(mse.InputError, match="Upgrade"):
         run(file, out)
+
+
+def test_a_rule_written_in_python_resumes_until_its_code_changes(file, out, simulated):
+    def with_rule(rule):
+        return run(file, out, replicates=20, procedures=[mse.Procedure(name="Mine", rule=rule)])
+
+    with_rule(lambda situation: 0.1)
+    assert with_rule(lambda situation: 0.1)["procedure"].values.tolist() == ["P0", "Mine"]
+    assert len(simulated) == 1
+    with pytest.raises(mse.InputError, match=r"procedure\[2\]\.rule was"):
+        with_rule(lambda situation: 0.2)

@@ -12,5 +12,5 @@ def check(experiment: ExperimentFile, replicates: Replicates = None) -> None:
     from mse.execution.description import describe
 
     study = load_study(experiment, replicates)
-    for line in describe(study, estimate_cost(study.plan)):
+    for line in describe(study, estimate_cost(study)):
         typer.echo(line)
