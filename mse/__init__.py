@@ -7,7 +7,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from mse.api.assessing import assess
-    from mse.api.fitting import fit
+    from mse.api.fitting import Fit, fit
     from mse.api.individuals import spawning_scenarios
     from mse.api.per_recruit import per_recruit
     from mse.api.reporting import open_result, write_report
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Estimate",
     "Experiment",
+    "Fit",
     "InputError",
     "InputWarning",
     "Procedure",
@@ -45,7 +46,7 @@ __all__ = [
 # Imported on first use, so that `mse --help` loads no numerical library.
 _HOMES = {
     "api.assessing": ("assess",),
-    "api.fitting": ("fit",),
+    "api.fitting": ("Fit", "fit"),
     "api.individuals": ("spawning_scenarios",),
     "api.per_recruit": ("per_recruit",),
     "api.reporting": ("open_result", "write_report"),

@@ -210,13 +210,13 @@ def fit(
 
 
 def _write(result: Fit, folder: Path, predictions: pd.DataFrame | None) -> None:
-    from mse.report.tables import _inert
+    from mse.report.tables import inert
 
     result.save(folder)
     path = folder / "predictions.csv"
     if predictions is not None:
         text, rows = io.StringIO(), [predictions.columns, *predictions.itertuples(index=False)]
-        csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+        csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
         write_text(path, text.getvalue())
     elif path.exists():
         warn(f"{path} is from an earlier fit. Give --predict to renew it.")

@@ -23,7 +23,11 @@ def assumptions(plan: Plan) -> list[str]:
     ]
     if (history := model.stock.history) is not None:
         doubt = "drawn with its own uncertainty" if model.assessed.doubt else "taken as exact"
-        numbers = "" if history.numbers is not None else ", with constant recruitment"
+        numbers = (
+            ""
+            if history.numbers is not None
+            else ", with constant recruitment, which flatters stock size where eggs were scarce"
+        )
         found.append(f"The assessed past is {doubt}{numbers}.")
     if plan.procedures:
         found.append(_recruitment(model))

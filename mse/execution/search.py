@@ -5,7 +5,8 @@ from itertools import pairwise
 from statistics import NormalDist
 from typing import NamedTuple
 
-MOST_TRIALS = 10
+_MOST_STEPS = 60  # enough for halving alone to close in from any range; five are usual
+_USUAL_TRIALS = 10
 _CLOSE_IN_ERRORS = 0.1
 _CLOSE_IN_VALUE = 2e-4
 
@@ -54,8 +55,7 @@ def search(
         trials.append(evaluate(value))
     if not _bracket(trials, goal):
         return None, trials
-    # Going beyond the first range earns a few more trials to close in.
-    for _ in range(max(MOST_TRIALS - len(trials), 7)):
+    for _ in range(_MOST_STEPS):
         met, failed = _bracket(trials, goal)
         if abs(met.metric - goal.bound) <= _CLOSE_IN_ERRORS * met.error and met.metric not in (
             0,
@@ -64,7 +64,10 @@ def search(
             break
         if abs(met.value - failed.value) <= _CLOSE_IN_VALUE * abs(met.value):
             break
-        trials.append(evaluate(_next_value(trials, goal, met, failed)))
+        # Secants can crawl towards a cliff, so in a long search every other step halves.
+        halves = len(trials) > _USUAL_TRIALS and len(trials) % 2
+        middle = (met.value + failed.value) / 2
+        trials.append(evaluate(middle if halves else _next_value(trials, goal, met, failed)))
     return _bracket(trials, goal)[0], trials
 
 

@@ -98,7 +98,7 @@ def guidance(sample: Sample, confidence: float) -> tuple[dict[str, Summary], dic
 
 def verdicts(summaries: dict[str, Summary], metric: str, at_most: float) -> dict[str, FloatArray]:
     """Which procedures are safe, which are too near the standard to tell, and which efficient."""
-    (risk, error), catch = summaries[f"/{metric}"], summaries["/mean_catch"].value
+    (risk, error), catch = summaries[f"/{metric}"], summaries["/mean_landings"].value
     no_worse = (risk <= risk[:, None]) & (catch >= catch[:, None])
     is_beaten = (no_worse & ((risk < risk[:, None]) | (catch > catch[:, None]))).any(axis=1)
     flags = {
@@ -160,5 +160,8 @@ def perceptions(plan: Plan, summaries: dict[str, Summary]) -> dict[str, FloatArr
         by_measure.append(seen)
     found = {name: np.array([seen[name] for seen in by_measure]) for name in by_measure[0]}
     if (history := plan.model.stock.history) is not None:
+        past = plan.model.best_estimate.truth.past
+        assert past is not None
+        found["history/point_estimate_spr"] = past.spr[:, 0]
         found["history/fishing_mortality"] = history.fishing_mortality[..., 0].max(axis=1)
     return found

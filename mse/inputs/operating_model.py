@@ -10,6 +10,7 @@ from mse.biology.maturity import Ogive
 from mse.biology.mortality import MORTALITY_MODELS, Lorenzen
 from mse.errors import InputError, located, warn
 from mse.inputs.estimates import estimated
+from mse.inputs.extrapolation import warn_of_extrapolation
 from mse.inputs.recruitment import build_recruitment
 from mse.inputs.reproduction import build_reproduction
 from mse.inputs.schema.experiment import Experiment
@@ -89,7 +90,13 @@ def _model(
         assessed_recruitment=recruitment.from_assessment,
         manager=manager,
     )
+    if manager is not None and model.assessed.units != manager.assessed.units:
+        raise InputError(
+            "its recruitment and the experiment's are on different scales. Give both their "
+            "unfished_recruits, or neither."
+        )
     _check_best_estimate(model)
+    warn_of_extrapolation(experiment, model)
     model.draw(Streams.between(experiment.seed, 0, 1))  # refuses a region outside its bounds
     return model
 
@@ -108,7 +115,8 @@ def _life_history(experiment: Experiment) -> LifeHistory:
         curve = (Dome if gear.model == "dome" else Ogive)(gear.predictor, unit)
         with located("[selectivity]"):
             selectivity = estimated("selectivity", gear, curve, curve.parameters)
-    return LifeHistory(mortality, selectivity, gives_maturity=experiment.stock.ages is not None)
+    is_whole_stock = experiment.stock.ages is not None
+    return LifeHistory(mortality, selectivity, is_whole_stock)
 
 
 def _from_life_history(
@@ -142,6 +150,12 @@ def _check_best_estimate(model: OperatingModel) -> None:
     ages, mortality = model.assessed.ages, model.life_history.natural_mortality
     if mortality and getattr(mortality.model, "scale_from_age", 0) > ages[-1]:
         raise InputError(f"[natural_mortality]: scale_from_age must be at most {ages[-1]}.")
+    models, has_own = model.reproduction, model.assessed.at_age.reproductive_output is not None
+    if has_own and models.spawning is None and (models.maturity or models.sex_change):
+        warn(
+            "With no [spawning] table the truth is the assessment's own reproductive output, so "
+            "[maturity] and [sex_change] change only SSB."
+        )
     episodes = model.environment.episodes
     if episodes and not episodes.strikes(ages).any():
         raise InputError(f"[episodes]: give a first and last age within {ages[0]} to {ages[-1]}.")

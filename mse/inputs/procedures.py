@@ -161,7 +161,13 @@ def _change_limit(settings: Flat, rule: rules.Rule) -> ChangeLimit:
         raise InputError("say whether change_limit holds_below_trigger: true or false.")
     if not has_trigger and "holds_below_trigger" in given:
         raise InputError("this rule has no trigger. Remove holds_below_trigger from change_limit.")
-    return ChangeLimit(**given)
+    limit = ChangeLimit(**given)
+    if getattr(rule, "close_below_limit", False) and limit.holds_below_trigger and limit.down < 1:
+        raise InputError(
+            "a change_limit that holds below the trigger would keep close_below_limit from "
+            "closing the fishery. Set holds_below_trigger = false, or remove one of the two."
+        )
+    return limit
 
 
 def _size_limit(settings: Flat) -> SizeLimit:

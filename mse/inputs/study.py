@@ -88,7 +88,7 @@ def _plan(experiment: Experiment) -> Plan:
 
 def _starts_depleted(model: OperatingModel, horizon: Horizon) -> bool:
     future = Future(model.best_estimate, horizon, ErrorSeries(Streams.between(0, 0, 1)))
-    return bool(is_below(future.tep_before(-1), model.best_estimate.truth.target_output).all())
+    return bool(is_below(future.tep_before(-1), model.best_estimate.truth.rebuilt_output).all())
 
 
 def _available_measures(model: OperatingModel) -> list[str]:

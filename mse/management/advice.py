@@ -1,14 +1,16 @@
 """From a rule's answer to the advice in force, with a fallback where the rule fails."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mse.arrays import BoolArray, FloatArray
 from mse.errors import InputError
 from mse.management.procedure import ManagementProcedure
-from mse.management.rules import UserRule
+from mse.management.rules import TwoOverThree, UserRule
 from mse.management.situation import Estimate, Situation
 from mse.management.user_code import attempt, one_per_replicate
-from mse.population.dynamics import advance
+from mse.population.dynamics import advance, fishing_mortality_for
 from mse.population.future import Future
 from mse.population.history import with_recruits
 from mse.population.projection import Paths
@@ -25,11 +27,17 @@ class Adviser:
         self, procedure: ManagementProcedure, future: Future, reference: View, paths: Paths
     ) -> None:
         self._procedure, self._reference, self._paths = procedure, reference, paths
-        self._replicates, self._assessed_in = future.replicates, 0
+        self._future, self._assessed_in = future, 0
+        knows_truth = procedure.measure == "truth"
+        self._believed = (
+            future if knows_truth else replace(future, world=future.world.model.believed)
+        )
         self.failed = np.zeros((future.horizon.years, 1), dtype=bool)
         """Where the rule gave no usable answer and the last advice stood, by year."""
         last = future.before(-1)
         self.advice = self._catch(*last) if procedure.control == "catch" else last.fishing_mortality
+        if isinstance(procedure.rule, TwoOverThree) and procedure.rule.catch is not None:
+            self.advice = np.array([procedure.rule.catch])
         self._wanted = self._overfishing_limit = self.advice
         self._buffer = 1.0
         self._is_below_trigger: BoolArray | None = None
@@ -47,7 +55,7 @@ class Adviser:
         overfishing_limit = wanted
         if rule.advises != procedure.control:
             assert estimate is not None
-            at_age, numbers = self._reference.stock.at_age, self._forecast(estimate)
+            at_age, numbers = self._reference.stock.at_age, self._forecast(estimate, year)
             overfishing_limit = wanted = self._catch(at_age, wanted, numbers)
             if (f := rule.overfishing_f(situation)) is not None:
                 overfishing_limit = self._catch(at_age, np.nan_to_num(f), numbers)
@@ -86,7 +94,7 @@ class Adviser:
         if isinstance(rule, UserRule):
             what = f'procedure "{procedure.name}", year {situation.year}: the rule'
             answer = attempt(
-                lambda: one_per_replicate(rule(situation), self._replicates),
+                lambda: one_per_replicate(rule(situation), self._future.replicates),
                 what,
                 procedure.stops_on_error,
             )
@@ -109,15 +117,30 @@ class Adviser:
         year = advance(at_age, f, numbers, at_age.weight)
         return year.landings if self._procedure.catch_basis == "landings" else year.catch
 
-    def _forecast(self, estimate: Estimate) -> FloatArray:
-        """Numbers in the advice year, at the estimate's F and its expected recruitment."""
+    def _forecast(self, estimate: Estimate, year: int) -> FloatArray:
+        """Numbers in the advice year, with expected recruitment.
+
+        The data year has the estimate's F, and later ones the catch limits that were set for them.
+        """
         reference, f, numbers = self._reference, estimate.fishing_mortality, estimate.numbers
         assert f is not None
         assert numbers is not None
-        if self._procedure.data_lag:
-            depletion = estimate.spawning_output / reference.unfished_output
-            recruits = reference.curve.recruits(depletion)
-            for _ in range(self._procedure.data_lag):
-                year = advance(reference.stock.at_age, f, numbers, reference.output)
-                numbers = with_recruits(year.survivors, recruits)
+        data_year = year - self._procedure.data_lag
+        if data_year < year:
+            recruits = reference.curve.recruits(
+                estimate.spawning_output / reference.unfished_output
+            )
+        for past in range(data_year, year):
+            at_age = reference.stock.at_age if past >= 0 else self._believed.before(past).at_age
+            if past > data_year:
+                limit = (
+                    self._paths.catch_limit[past]
+                    if past >= 0
+                    else self._catch(*self._future.before(past))
+                )
+                weight, max_f = self._procedure.counted_weight(at_age), self._future.horizon.max_f
+                f = fishing_mortality_for(
+                    at_age, limit, numbers, weight=weight, guess=f, max_f=max_f
+                )
+            numbers = with_recruits(advance(at_age, f, numbers, at_age.weight).survivors, recruits)
         return numbers

@@ -99,7 +99,7 @@ class _Assessor:
         for number, survey in enumerate(seen.surveys):
             weight, curve = frame.by_year("weight"), steady
             if survey.proportions is None:
-                weight = weight * self._own(reference.stock.at_age.selectivity)
+                weight = weight * survey.selectivity
                 curve = Selectivity("flat", full_age=steady.full_age)
             index = survey.index, survey.sd, survey.proportions, survey.age_samples
             surveys.append(series(f"survey {number}", weight, *index, curve, survey.time))

@@ -15,7 +15,7 @@ class Fleet:
     def __init__(self, procedure: ManagementProcedure, future: Future, paths: Paths) -> None:
         self._paths, self._max_f = paths, future.horizon.max_f
         self._has_catch_limit = procedure.control == "catch"
-        self._counts_landings = procedure.catch_basis == "landings"
+        self._procedure = procedure
         self._errors = future.errors.multipliers(
             "implementation error", procedure.implementation_error, future.horizon.years
         )
@@ -34,7 +34,7 @@ class Fleet:
                 at_age,
                 sought,
                 population.numbers,
-                weight=at_age.landings_weight if self._counts_landings else at_age.catch_weight,
+                weight=self._procedure.counted_weight(at_age),
                 guess=population.last_f if guess is None else guess,
                 max_f=self._max_f,
             )
@@ -50,5 +50,5 @@ class Fleet:
         capped = paths.fishing_mortality >= self._max_f
         if not capped.any():
             return np.zeros((len(capped), 1))
-        taken = paths.landings if self._counts_landings else paths.catch
+        taken = paths.landings if self._procedure.catch_basis == "landings" else paths.catch
         return np.where(capped, np.maximum(paths.catch_limit * self._errors - taken, 0), 0.0)

@@ -80,8 +80,10 @@ class Observer:
             monitoring.catch_age_samples,
             monitoring.catch_error.sd,
             tuple(
-                SurveyData(*series.up_to(year), survey.age_samples, survey.time, survey.error.sd)
-                for survey, _, series in self._surveys
+                SurveyData(
+                    *series.up_to(year), each.age_samples, selectivity, each.time, each.error.sd
+                )
+                for each, selectivity, series in self._surveys
             ),
         )
 

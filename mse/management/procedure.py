@@ -7,9 +7,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from mse.arrays import FloatArray
 from mse.management.rules import Quantity, Rule
 from mse.management.situation import Situation
 from mse.population.selectivity import SizeLimit
+from mse.population.stock import AtAge
 from mse.uncertainty.autocorrelation import LognormalError
 
 CatchBasis = Literal["removals", "landings"]
@@ -78,3 +80,7 @@ class ManagementProcedure:
     implementation_error: LognormalError = _NO_ERROR
     stops_on_error: bool = True
     """Whether an exception in a user's function ends the run, or counts as a failure."""
+
+    def counted_weight(self, at_age: AtAge) -> FloatArray:
+        """What each fish killed counts against a catch limit."""
+        return at_age.landings_weight if self.catch_basis == "landings" else at_age.catch_weight

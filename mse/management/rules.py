@@ -162,9 +162,6 @@ class TwoOverThree(CatchRule):
 
     def __call__(self, situation: Situation) -> FloatArray:
         index, last = situation.observations.index, situation.last_advice
-        if self.catch is not None and not situation.memory.get("has advised"):
-            last = np.array([self.catch])
-        situation.memory["has advised"] = True
         trend = ratio(_mean(index[-2:]), _mean(index[-5:-2]))
         return last * trend.clip(0.8, 1.2) * self.precautionary_buffer
 

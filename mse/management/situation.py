@@ -15,6 +15,8 @@ class SurveyData:
     proportions: FloatArray | None
     """Sampled shares of its numbers, shaped (year, age, replicate); zeros if it caught nothing."""
     age_samples: int
+    selectivity: FloatArray
+    """Shaped (age, 1)."""
     time: float
     """When it is taken, as a fraction of the year."""
     sd: float

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from mse.arrays import FloatArray, ratio, sum_rows
 from mse.biology.eggs import Eggs
-from mse.biology.lengths import mean_at_age
 from mse.biology.maturity import Ogive
 from mse.biology.mortality import Fish, Mortality
 from mse.errors import located
@@ -21,8 +20,8 @@ _FOLLOW_WEIGHT = ("weight", "male_weight", "reproductive_output", "batch_fecundi
 class LifeHistory:
     natural_mortality: Estimated[Mortality] | None = None
     selectivity: Estimated[Ogive] | None = None
-    gives_maturity: bool = False
-    """Whether `[maturity]` is the stock's own too, as when nothing else gives one."""
+    is_whole_stock: bool = False
+    """Whether the stock's vectors all come from the tables."""
 
     def at_age(self, eggs: Eggs, plus_group: bool) -> AtAge:
         """A stock's vectors from the tables alone, with weights in kg."""
@@ -42,14 +41,14 @@ class LifeHistory:
     def applied_to(self, stock: Stock, eggs: Eggs, best: Eggs) -> Stock:
         """The stock under drawn parameters. Its assessed F and numbers stay as they are.
 
-        Drawn growth scales the stock's weights by their ratio to those at the point estimate.
+        Growth scales the stock's weights by their ratio to those under `best`.
         """
         changes = {"proportion_female": eggs.proportion_female()}
-        if self.gives_maturity:
+        if self.is_whole_stock or eggs.models.spawning is None:  # else it acts through the eggs
             changes["maturity"] = eggs.maturity_at_age()
         fixed = {name: value for name, value in changes.items() if value is not None}
         scales: dict[str, FloatArray] = {}
-        if eggs is not best and _growth_is_drawn(eggs):
+        if _grows_differently(eggs, best):
             spawning, caught = (
                 ratio(_grams(eggs, time), _grams(best, time), 1.0)
                 for time in (eggs.spawn_time, MID_YEAR)
@@ -94,16 +93,14 @@ class LifeHistory:
         curve, values = self.selectivity.model, eggs.values["selectivity"]
         if curve.predictor == "age":
             return curve.proportion(values, eggs.ages[:, None].astype(float))
-        return _mean_at(eggs, MID_YEAR, curve.proportion(values, eggs.grid))
+        return eggs.mean_at(MID_YEAR, curve.proportion(values, eggs.grid))
 
 
-def _growth_is_drawn(eggs: Eggs) -> bool:
+def _grows_differently(eggs: Eggs, best: Eggs) -> bool:
+    if eggs is best or eggs.models.growth is None:
+        return False
     tables = (eggs.models.growth, eggs.models.weight)
-    return eggs.models.growth is not None and any(table and table.region for table in tables)
-
-
-def _mean_at(eggs: Eggs, time: float, at_length: FloatArray) -> FloatArray:
-    return mean_at_age(eggs.lengths_at(time).weights(eggs.grid), at_length)
+    return eggs.models is not best.models or any(table and table.region for table in tables)
 
 
 def _mean_length(eggs: Eggs, time: float) -> FloatArray:
@@ -115,7 +112,7 @@ def _grams(eggs: Eggs, time: float) -> FloatArray:
     """Mean weight at age; with no `[weight]` table, the cube of length, which serves in ratios."""
     weight = eggs.models.weight
     at_length = weight.model.weight(eggs.values["weight"], eggs.grid) if weight else eggs.grid**3
-    return _mean_at(eggs, time, at_length)
+    return eggs.mean_at(time, at_length)
 
 
 def _in_every_year(stock: Stock, change: Callable[[AtAge], AtAge]) -> Stock:

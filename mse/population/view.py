@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mse.arrays import FloatArray, sum_rows
+from mse.arrays import FloatArray, by_replicate, sum_rows
 from mse.population.dynamics import per_recruit
 from mse.population.history import OutputAtAge, Past, SprType, replay
 from mse.population.recruitment import Curve
@@ -27,7 +27,7 @@ class Standard:
 
     spr_target: float = 0.3
     spr_type: SprType = "static"
-    limit: float | None = None
+    limit: FloatArray | float | None = None
     """In the unit of the view's output; if None, a fraction of an equilibrium output."""
     limit_fraction: float = 0.5
     limit_basis: LimitBasis = "spr_target"
@@ -91,8 +91,13 @@ class View:
 
     @cached_property
     def target_output(self) -> FloatArray:
-        """Equilibrium output at `target_spr`: the Kobe matrix's stock line, and a rebuilt stock."""
+        """Equilibrium output at `target_spr`."""
         return self.output_at_spr(self.target_spr)
+
+    @cached_property
+    def rebuilt_output(self) -> FloatArray:
+        """The Kobe matrix's stock line: the target, or the limit where that is higher."""
+        return np.maximum(self.target_output, self.limit)
 
     @cached_property
     def mean_recruits(self) -> FloatArray:
@@ -105,7 +110,7 @@ class View:
     @cached_property
     def limit(self) -> FloatArray:
         if self.standard.limit is not None:
-            return np.array([self.standard.limit])
+            return by_replicate(self.standard.limit)
         return self.standard.limit_fraction * self.reference_output
 
     @cached_property

@@ -119,8 +119,12 @@ class World:
 
     @cached_property
     def stock(self) -> Stock:
-        best = self.model.best_estimate
-        return self.model.life_history.applied_to(self.assessed, self.eggs, best.eggs)
+        model, best = self.model, self.model.best_estimate.eggs
+        # The assessed weights go with the manager's growth, if that can be compared with ours.
+        theirs, ours = model.believed.eggs.models, model.reproduction
+        if theirs.growth and bool(theirs.weight) == bool(ours.weight):
+            best = best if model.life_history.is_whole_stock else model.believed.eggs
+        return model.life_history.applied_to(self.assessed, self.eggs, best)
 
     @cached_property
     def eggs(self) -> Eggs:
@@ -156,11 +160,17 @@ class World:
         if self.assessed.recruitment is not None:
             estimates = self.assessed.recruitment.estimates
             values.update({key: by_replicate(estimates[key]) for key in model.assessed_recruitment})
-        best = model.best_estimate
-        at_age = best.stock.at_age
-        unfished = per_recruit(at_age, 0.0, best.true_output(at_age)).output
+        # Absolute amounts of output are in the manager's eggs; equal depletion carries them over.
+        believed, standard = model.believed, model.standard
+        unfished = believed._unfished_per_recruit(believed.stock.at_age)
+        if standard.limit is not None:
+            scale = self._unfished_per_recruit(believed.stock.at_age) / unfished
+            standard = replace(standard, limit=standard.limit * scale)
         curve = model.recruitment.model.of(values, unfished)
-        return View(self.stock, self.true_output, curve, model.standard)
+        return View(self.stock, self.true_output, curve, standard)
+
+    def _unfished_per_recruit(self, at_age: AtAge) -> FloatArray:
+        return per_recruit(at_age, 0.0, self.true_output(at_age)).output
 
     def view_on(self, measure: str) -> View:
         """What a manager who uses this measure takes the stock to be."""

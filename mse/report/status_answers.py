@@ -92,6 +92,7 @@ def _kinds_of_doubt(history: xr.Dataset, measure: str) -> list[str]:
     last = history.isel(year=-1)
     low, median, high = 100 * np.quantile(last["spr"].values, [0.05, 0.5, 0.95])
     seen = 100 * last["perceived_spr"].sel(measure=measure).item()
+    on_eggs = 100 * last["point_estimate_spr"].item()
     if high - low < 0.05 and abs(seen - median) < 0.05:
         return []
     doubt = f"Parameter doubt moves it by {(high - low) / 2:.1f} points either way"
@@ -107,5 +108,5 @@ def _kinds_of_doubt(history: xr.Dataset, measure: str) -> list[str]:
     return [
         f"In {last['year'].item()} that measure gave an SPR of {seen:.1f}%, and the true SPR was "
         f"{median:.1f}% (90% range {low:.1f}–{high:.1f}). {doubt}, and the choice of "
-        f"measure by {abs(seen - median):.1f}."
+        f"measure by {abs(seen - on_eggs):.1f}."
     ]

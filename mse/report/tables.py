@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from mse.report.procedure_answers import summary_period
+from mse.report.procedure_answers import summary_period, yield_word
 from mse.report.wording import CRITERIA, amount, percent, probability
 
-VERDICT_KEY = "* no other beats it on both risk and catch; ? too close to call"
+VERDICT_KEY = "* no other beats it on both risk and landings; ? too close to call"
 
 
 class Table(NamedTuple):
@@ -53,19 +53,19 @@ def measure_table(result: xr.DataTree) -> Table:
 
 
 def _procedure_table(result: xr.DataTree) -> Table:
-    metrics = result.to_dataset()
+    metrics, word = result.to_dataset(), yield_word(result)
     risks = list(dict.fromkeys(["prob1", "prob3", result.attrs["risk_metric"]]))
     rows = []
     for index, name in enumerate(metrics["procedure"].values):
         one = metrics.isel(procedure=index)
-        cells = [summary_cell(one, metric) for metric in (*risks, "mean_catch")]
+        cells = [summary_cell(one, metric) for metric in (*risks, "mean_landings")]
         variability = f"{100 * one['catch_variability'].item():.0f}%"
         rows.append([str(name), *cells, variability, verdict(one)])
     caption = (
-        f"Procedures over {summary_period(result)}. Catch ({metrics['mean_catch'].attrs['units']}) "
-        f"counts landings and dead discards, and change is its mean yearly change. {VERDICT_KEY}"
+        f"Procedures over {summary_period(result)}, with yearly {word} "
+        f"({metrics['mean_catch'].attrs['units']}) and the mean change in catch. {VERDICT_KEY}"
     )
-    return Table(caption, ["Procedure", *risks, "Catch", "Change", "Safe"], rows)
+    return Table(caption, ["Procedure", *risks, word.capitalize(), "Change", "Safe"], rows)
 
 
 def verdict(one: xr.Dataset) -> str:
@@ -90,11 +90,11 @@ def summary_csv(result: xr.DataTree) -> str:
     frame = frame.reset_index()
     text = io.StringIO()
     rows = [list(frame.columns), *frame.itertuples(index=False)]
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
     return text.getvalue()
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     """Keep a spreadsheet from taking a name for a formula."""
     is_formula = isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@")
     return f"'{cell}" if is_formula else cell

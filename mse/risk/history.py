@@ -27,7 +27,7 @@ def tally_draws(tally: Tally, world: World) -> None:
             "msy": truth.msy.landings,
             "tep_msy": truth.msy.output,
             "tep_unfished": truth.unfished_output,
-            "tep_target": truth.target_output,
+            "tep_target": truth.rebuilt_output,
             "spr_at_target": truth.target_spr,
             "tep_limit": truth.limit,
         }

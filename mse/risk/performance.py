@@ -14,7 +14,7 @@ from mse.risk.status import Unhealthy, is_below, share_of_years, status, tally_c
 from mse.risk.tally import Tally
 
 QUADRANTS = ("healthy", "overfishing", "overfished", "overfished_and_overfishing")
-PAIRED = ("prob1", "prob2", "prob_overfishing", "mean_catch", "catch_variability")
+PAIRED = ("prob1", "prob2", "prob_overfishing", "mean_catch", "mean_landings", "catch_variability")
 """The metrics whose differences between procedures get paired errors."""
 
 
@@ -94,7 +94,7 @@ def _tally_kobe(tally: Tally, future: Future, outcome: Outcome, truth: Unhealthy
     view = future.world.truth
     at_msy = view.standard.limit_basis == "msy"
     overfishing = is_below(outcome.spr, view.target_spr) if at_msy else truth.spr
-    overfished = is_below(outcome.paths.tep, view.target_output)
+    overfished = is_below(outcome.paths.tep, view.rebuilt_output)
     both, is_green = overfishing & overfished, ~(overfishing | overfished)
     states = np.array([is_green, overfishing ^ both, overfished ^ both, both])
     tally.count("projection/kobe", states)

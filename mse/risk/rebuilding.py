@@ -36,7 +36,7 @@ _BENCHMARKS = {
 
 def tally_rebuilt(tally: Tally, name: str, future: Future, paths: Paths) -> None:
     """Count, by year, the replicates that have reached their target at least once."""
-    is_short = is_below(paths.tep, future.world.truth.target_output)
+    is_short = is_below(paths.tep, future.world.truth.rebuilt_output)
     tally.count(name, ~np.logical_and.accumulate(is_short, axis=0))
 
 

@@ -74,3 +74,9 @@ def test_saithe_has_eqsims_fp05(shared):
     saithe = shared / "experiments" / "saithe_eqsim.toml"
     found = mse.tune(saithe, **{**RISK, "procedure": "Constant F"}, workers=1)
     assert found.value == pytest.approx(0.421, rel=0.01)
+
+
+def test_a_range_far_too_wide_gives_the_same_answer():
+    rule, goal = {"rule": "constant_catch", "catch": 200}, {**RISK, "setting": "catch"}
+    near, wide = (tune(rule, {**goal, "between": (0, top)}, replicates=200) for top in (500, 1e6))
+    assert wide.value == pytest.approx(near.value, rel=0.01)

@@ -106,6 +106,7 @@ def test_a_slot_keeps_old_females_alive_and_the_manager_allows_for_it():
 
 
 F = {"rule": "constant_f", "f_target": 0.2}
+CLOSING = {**F, "rule": "ices", "trigger": 500, "close_below_limit": True}
 SLOT = {"min_length": 40, "length_unit": "cm", "release_mortality": 0.1}
 
 
@@ -118,6 +119,7 @@ SLOT = {"min_length": 40, "length_unit": "cm", "release_mortality": 0.1}
         ({**F, "size_limit": {**SLOT, "max_length": 30}}, "must be below max_length"),
         ({**F, "size_limit": {**SLOT, "min_length": 400}}, "no fish to land"),
         ({**F, "survey": {"sd": 0.2}}, "would go unused"),
+        ({**CLOSING, "change_limit": {"down": 0.2, "holds_below_trigger": True}}, "from closing"),
         ({"rule": "tier3", "overfishing_spr": 0.5}, "at most spr"),
         ({"rule": "two_over_three"}, "Add a survey"),
         ({"rule": "two_over_three", "survey": {}}, "no last catch"),
@@ -129,3 +131,15 @@ SLOT = {"min_length": 40, "length_unit": "cm", "release_mortality": 0.1}
 def test_settings_that_contradict_each_other_are_refused(procedure, message):
     with pytest.raises(mse.InputError, match=message):
         plan(procedure, stock=stock(columns=LENGTHS))
+
+
+@pytest.mark.parametrize("lag", [1, 2, 3])
+def test_with_exact_data_a_lagged_limit_gives_the_intended_f_across_a_change_of_rules(lag):
+    rule = {**F, "control": "catch", "data_lag": lag, "size_limit": SLOT}
+    fixed = {"model": "mean", "estimates": {"unfished_recruits": 1000}, "sigma": 0}
+    assert_allclose(f_under(rule, stock=stock(columns=LENGTHS), recruitment=fixed), 0.2, rtol=1e-9)
+
+
+def test_two_over_three_and_its_change_limit_start_from_the_given_catch():
+    rule = {"rule": "two_over_three", "catch": 40, "survey": {}, "change_limit": {"down": 0.2}}
+    assert_allclose(advice(rule, projection=DEPLETED)["catch_limit"][:, 0], 40)

@@ -69,11 +69,6 @@ def test_two_over_three_is_capped_and_then_buffered():
     assert_allclose(TwoOverThree(precautionary_buffer=0.8)(with_index(*indices)), [88, 96, 64, 64])
 
 
-def test_two_over_three_starts_from_its_own_catch_only_once():
-    rule, situation = TwoOverThree(catch=50), with_index([1] * 5)
-    assert [rule(situation).item(), rule(situation).item()] == [50, 100]
-
-
 def test_index_target_keeps_the_target_of_its_first_advice():
     rule, memory = IndexTarget(target=2, recent_years=2, responsiveness=0.5), {}
     assert_allclose(rule(with_index([7, 1, 1, 1, 1, 1], memory=memory)), 75)

@@ -164,3 +164,9 @@ def test_an_episode_kills_fish_but_is_not_overfishing():
     assert_allclose(np.unique(first["ssb"]), outcomes)
     assert abs((first["ssb"] < outcomes[1] * 0.99).mean() - 0.2) < 4 * np.sqrt(0.16 / 1_000)
     assert_allclose(first["spr"], reference.spr(0.2))
+
+
+def test_with_no_spawning_model_a_maturity_table_changes_ssb():
+    eggs = run(maturity=LIFE_HISTORY["maturity"], spawning=None)["draws/eggs_at_age"][0]
+    mature = 1 / (1 + np.exp(-2 * (np.arange(2, 8) - 3)))
+    assert_allclose(eggs, mature * COLUMNS["stock_weight"] * COLUMNS["proportion_female"])

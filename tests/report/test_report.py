@@ -23,7 +23,7 @@ def test_the_answers_name_the_safe_procedure_with_the_most_catch():
     result = run({"rule": "constant_f", "f_target": [0.02, 0.05, 1.5]}, replicates=200)
     text = " ".join(procedure_sentences(result))
     assert "2 of 3 procedures meet it" in text
-    assert 'within the standard comes from "P0 (f_target=0.05)"' in text
+    assert 'highest catch comes from "P0 (f_target=0.05)"' in text
     assert "No procedure" in procedure_sentences(run({"rule": "constant_f", "f_target": 2}))[0]
 
 

@@ -76,3 +76,38 @@ def test_with_no_table_of_its_own_the_manager_believes_the_likeliest_alternative
 def test_a_mistake_in_an_alternative_is_named():
     with pytest.raises(mse.InputError, match=r'alternative "Odd": .*steepness is 0.1'):
         run(alternative=[{"name": "Odd", "recruitment": {"estimates": {"steepness": 0.1}}}])
+
+
+def test_another_curve_keeps_the_scale_the_deviations_and_the_regime():
+    base = {**RECRUITMENT, "regime": {"multiplier": 0.5}}
+    ricker = {"model": "ricker", "estimates": {"steepness": 0.9}}
+    inherited = run(RULE, recruitment=base, alternative=[{"name": "R", "recruitment": ricker}])
+    whole = {**base, **ricker, "estimates": {"steepness": 0.9, "unfished_recruits": 1000}}
+    assert_array_equal(
+        inherited["projection/recruits"], run(RULE, recruitment=whole)["projection/recruits"]
+    )
+    hockey = {"model": "hockey_stick", "estimates": {"slope": 1, "breakpoint": 900}, "sigma": 0}
+    with pytest.raises(mse.InputError, match="different scales"):
+        run(RULE, recruitment=hockey, alternative=[{"name": "R", "recruitment": ricker}])
+
+
+def test_the_scale_of_eggs_moves_neither_an_absolute_limit_nor_a_hockey_stick():
+    batch = {"model": "power", "predictor": "age", "estimates": {"scale": 1, "exponent": 1}}
+    hockey = {"model": "hockey_stick", "estimates": {"slope": 0.1, "breakpoint": 9e3}, "sigma": 0.4}
+    tables = {"batch_fecundity": batch, "recruitment": hockey}
+    tables["status"] = {"limit": run(RULE, **tables)["projection/tep"].median().item()}
+    plain = run(RULE, **tables)
+    tenfold = run(
+        RULE, alternative=[{"name": "A", "batch_fecundity": {"estimates": {"scale": 10}}}], **tables
+    )
+    drawn = run(RULE, **{**tables, "batch_fecundity": {**batch, "standard_errors": {"scale": 0.3}}})
+    assert 0 < plain["prob1"] < 1
+    for name in ("prob1", "mean_catch"):
+        assert_allclose([tenfold[name], drawn[name]], plain[name].item())
+
+
+def test_an_alternatives_growth_changes_the_assessed_weights():
+    growth = {"model": "von_bertalanffy", "length_unit": "cm", "estimates": {"linf": 80, "k": 0.2}}
+    smaller = [{"name": "Small", "growth": {"estimates": {"linf": 40}}}]
+    catches = [run(RULE, growth=growth, alternative=each)["mean_catch"] for each in (smaller, [])]
+    assert_allclose(catches[0], catches[1] / 8)

@@ -104,3 +104,11 @@ def test_standard_errors_match_the_spread_between_seeds():
     for name in ("prob1", "prob2", "mean_catch", "catch_variability"):
         values, errors = ([each[key].item() for each in results] for key in (name, f"{name}_se"))
         assert abs(np.mean(errors) / np.std(values, ddof=1) - 1) < 3 / np.sqrt(2 * seeds), name
+
+
+def test_a_stock_that_collapses_at_its_target_is_not_kobe_green():
+    weak = {**STEADY, "estimates": {"steepness": 0.4, "unfished_recruits": 1000}}
+    status = {"limit_basis": "unfished", "limit_fraction": 0.2}
+    rule = {"rule": "constant_spr", "spr": 0.3, "measure": "truth"}
+    result = run(rule, recruitment=weak, status=status, projection={"years": 100})
+    assert (result["prob1"].item(), result["prob_kobe_green"].item()) == (1, 0)

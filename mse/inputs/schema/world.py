@@ -18,6 +18,7 @@ from mse.units import LengthUnit
 
 Age = Annotated[Whole, Field(ge=0)]
 _DOUBT_KEYS = ("standard_errors", "correlation", "covariance", "draws")
+_LOGNORMAL_KEYS = ("sigma", "autocorrelation", "bias_correction")
 
 
 class RegimeSettings(Settings):
@@ -50,7 +51,7 @@ class RecruitmentTable(ModelTable):
 
     @model_validator(mode="after")
     def _one_kind_of_deviation(self) -> Self:
-        for key in ("sigma", "autocorrelation", "bias_correction"):
+        for key in _LOGNORMAL_KEYS:
             self.refuse_together("resample_years", key)
         return self
 
@@ -109,6 +110,7 @@ class Alternative(WorldTables):
     """A rival structure for the truth. Each replicate belongs to one.
 
     Its tables override the experiment's key by key, or wholly if they name another model or a fit.
+    Another recruitment curve keeps the experiment's unfished recruits, deviations and regime.
     """
 
     name: str = Field(min_length=1)
@@ -125,12 +127,23 @@ def overriding(base: Any, override: Any) -> Any:
         base = base.model_dump(exclude_unset=True, exclude_none=True)
     if not (isinstance(base, dict) and isinstance(override, dict)):
         return override
-    if "fit" in override or override.get("model", base.get("model")) != base.get("model"):
-        return override
-    inherited = dict(base)
+    dropped: set[str] = set()
     if override.keys() & {"standard_errors", "covariance", "draws"}:
-        inherited = {key: value for key, value in base.items() if key not in _DOUBT_KEYS}
-    merged = inherited | override
-    if all(isinstance(each.get("estimates"), dict) for each in (base, override)):
-        merged["estimates"] = base["estimates"] | override["estimates"]
+        dropped.update(_DOUBT_KEYS)
+    if "resample_years" in override:
+        dropped.update(_LOGNORMAL_KEYS)
+    if override.keys() & set(_LOGNORMAL_KEYS):
+        dropped.add("resample_years")
+    estimates = base.get("estimates")
+    if "fit" in override or override.get("model", base.get("model")) != base.get("model"):
+        # Another model starts afresh, but another recruitment curve keeps the noise and the scale.
+        dropped.update(base.keys() - {*_LOGNORMAL_KEYS, "resample_years", "regime"})
+        has_scale = isinstance(estimates, dict) and "unfished_recruits" in estimates
+        if not has_scale or override.get("model") == "hockey_stick":
+            estimates = None
+        elif isinstance(estimates, dict):
+            estimates = {"unfished_recruits": estimates["unfished_recruits"]}
+    merged = {key: value for key, value in base.items() if key not in dropped} | override
+    if isinstance(estimates, dict) and isinstance(override.get("estimates", {}), dict):
+        merged["estimates"] = estimates | override.get("estimates", {})
     return merged

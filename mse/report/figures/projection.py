@@ -8,7 +8,7 @@ from mse.arrays import FloatArray, ratio
 from mse.errors import InputError, suggestion
 from mse.report import style
 from mse.report.figures.reading import group_with, quantiles
-from mse.report.procedure_answers import featured_procedures, meets_standard
+from mse.report.procedure_answers import featured_procedures, meets_standard, yield_word
 from mse.report.wording import percent
 
 _SINGLE_PATHS, _MOST_POINTS = 3, 300
@@ -128,8 +128,10 @@ def risk_against_catch(result: xr.DataTree, ax: Axes | None = None) -> Axes:
     """Each procedure's risk and mean catch. A line joins those that no other beats on both."""
     group_with(result, "projection/catch")
     ax, metrics, metric = style.report_axes(ax), result.to_dataset(), result.attrs["risk_metric"]
-    front = metrics.isel(procedure=metrics["efficient"].values == 1).sortby("mean_catch")
-    ax.plot(front["mean_catch"], front[metric], color=style.SKY, lw=1.5, label="Not beaten on both")
+    front = metrics.isel(procedure=metrics["efficient"].values == 1).sortby("mean_landings")
+    ax.plot(
+        front["mean_landings"], front[metric], color=style.SKY, lw=1.5, label="Not beaten on both"
+    )
     safe = meets_standard(result).values
     for chosen, colour, marker, verb in (
         (safe, style.BLUE, "o", "Meets"),
@@ -138,9 +140,9 @@ def risk_against_catch(result: xr.DataTree, ax: Axes | None = None) -> Axes:
         if chosen.any():
             some = metrics.isel(procedure=chosen)
             ax.errorbar(
-                some["mean_catch"].values,
+                some["mean_landings"].values,
                 some[metric].values,
-                xerr=2 * np.nan_to_num(some["mean_catch_se"].values),
+                xerr=2 * np.nan_to_num(some["mean_landings_se"].values),
                 yerr=2 * np.nan_to_num(some[f"{metric}_se"].values),
                 fmt=marker,
                 color=colour,
@@ -148,15 +150,15 @@ def risk_against_catch(result: xr.DataTree, ax: Axes | None = None) -> Axes:
             )
     at_most = result.attrs["risk_at_most"]
     ax.axhline(at_most, color=style.GREY, lw=1, ls="--", label=f"Standard, {percent(at_most)}")
-    unit = style.plain(metrics["mean_catch"].attrs["units"])
-    ax.set(xlabel=f"Mean yearly catch ({unit})", ylabel=f"Risk, {metric} (%)")
+    unit = style.plain(metrics["mean_landings"].attrs["units"])
+    ax.set(xlabel=f"Mean yearly {yield_word(result)} ({unit})", ylabel=f"Risk, {metric} (%)")
     # A square-root scale spreads out the low risks, among which the choice is made.
     top = min(max(1.15 * metrics[metric].max().item(), 2 * at_most), 1.1)
     ax.set_yscale("function", functions=(_signed_root, lambda root: root * np.abs(root)))
     ax.set_yticks([0, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 1])
     ax.set_ylim(-0.001 * top, top)
     ax.yaxis.set_major_formatter(lambda value, _: f"{value:.0%}")
-    _number(ax, metrics["mean_catch"].values, metrics[metric].values)
+    _number(ax, metrics["mean_landings"].values, metrics[metric].values)
     style.legend_above(ax)
     return ax
 
