@@ -8,7 +8,7 @@ run: $(INSTALLED)
 	$(BIN)/mse run experiments/seatrout.toml --overwrite
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

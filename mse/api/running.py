@@ -22,8 +22,8 @@ from mse.inputs.schema.experiment import Experiment
 from mse.inputs.schema.procedure import Procedure
 from mse.inputs.study import Study, prepare
 from mse.report.progress import progress_bar
+from mse.risk.plan import BLOCK_SIZE
 from mse.risk.tally import Tally
-from mse.uncertainty.streams import STREAM_BLOCK
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -62,7 +62,7 @@ def run(
     use. Bad input raises `InputError`.
     """
     experiment = _load_experiment(experiment, replicates, seed, procedures)
-    with starting_workers(min(worker_count(workers), -(-experiment.replicates // STREAM_BLOCK))):
+    with starting_workers(min(worker_count(workers), -(-experiment.replicates // BLOCK_SIZE))):
         study = load_study(experiment)
         store = None if out is None else claim(Path(out), study, overwrite=overwrite)
         from mse.execution.result import assemble

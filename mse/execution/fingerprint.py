@@ -3,31 +3,32 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-import mse
 from mse.inputs.study import Study
+from mse.risk.plan import MODEL_VERSION
+from mse.uncertainty.streams import STREAM_BLOCK, Streams
 
 Identity = dict[str, Any]
 
 _CONTENT = "sha256:"
-_LIBRARIES = ("numpy", "scipy", "numba")
-# These only pass tallies along, so changing them cannot change a stored block.
-_AROUND_THE_MODEL = {"api", "cli", "execution", "experiments", "report", "verification"}
 
 
 def identify(study: Study) -> Identity:
-    """Leaves out the replicates, which may be raised, and the places where the inputs lie."""
-    settings = study.experiment.model_dump(mode="json", exclude={"replicates"})
+    """Leaves out the replicates, which may be raised, and the places where the inputs lie.
+
+    Defaults and version numbers are left out too, so that an upgrade can finish a stored run.
+    """
+    settings = study.experiment.model_dump(
+        mode="json", exclude={"replicates"}, exclude_defaults=True
+    )
     contents = {path: _CONTENT + digest for path, digest in study.input_hashes.items()}
     return {
-        "experiment": with_paths_replaced(settings, contents),
+        "experiment": with_paths_replaced({"seed": study.plan.seed, **settings}, contents),
         "software": {
-            "fishery-mse": f"{mse.__version__}+{_model_source_hash()[:8]}",
-            **{name: version(name) for name in _LIBRARIES},
+            "the model's version": MODEL_VERSION,
+            "the block size": study.plan.block_size,
+            "numpy's random numbers": _random_numbers(),
         },
     }
 
@@ -53,7 +54,8 @@ def what_changed(before: Identity, now: Identity, most: int = 4) -> str:
 
 
 def _changes(key: str, before: Any, now: Any) -> Iterator[str]:
-    if isinstance(before, dict) and isinstance(now, dict):
+    if isinstance(before, dict | None) and isinstance(now, dict | None) and (before or now):
+        before, now = before or {}, now or {}
         for inner in {**before, **now}:
             yield from _changes(f"{key}.{inner}".lstrip("."), before.get(inner), now.get(inner))
         if before.keys() == now.keys() and list(before) != list(now):
@@ -82,11 +84,9 @@ def _shown(value: Any) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-@cache
-def _model_source_hash() -> str:
-    """A checkout changes without a new version number, so the source itself is hashed."""
-    package, digest = Path(mse.__file__).parent, hashlib.sha256()
-    for parts in sorted(file.relative_to(package).parts for file in package.rglob("*.py")):
-        if parts[0] not in _AROUND_THE_MODEL:
-            digest.update(package.joinpath(*parts).read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
+def _random_numbers() -> str:
+    """numpy may change its generators between versions, so a few of their numbers stand in."""
+    streams = Streams.between(0, 0, STREAM_BLOCK)
+    whole = streams.draw("probe", lambda generator, size: generator.integers(99, size=size))
+    drawn = streams.normal("probe"), streams.uniform("probe"), whole
+    return f"{sum(each.sum() for each in drawn):.6f}"

@@ -6,10 +6,10 @@ from mse.errors import InputError
 from mse.execution.cost import estimate_memory
 from mse.execution.wording import size
 from mse.inputs.schema.experiment import Experiment
+from mse.inputs.schema.procedure import MOST_PROCEDURES
 from mse.risk.plan import Plan
 
 MOST_REPLICATES = 1_000_000_000
-MOST_PROCEDURES = 1_000
 
 
 def check_counts(experiment: Experiment) -> None:

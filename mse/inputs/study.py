@@ -15,10 +15,10 @@ from mse.inputs.text import read_bytes
 from mse.population.analysis import output_shares
 from mse.population.future import Future, Horizon
 from mse.population.world import OperatingModel
-from mse.risk.plan import Plan
+from mse.risk.plan import BLOCK_SIZE, Plan
 from mse.risk.status import is_below
 from mse.uncertainty.autocorrelation import ErrorSeries
-from mse.uncertainty.streams import STREAM_BLOCK, Streams
+from mse.uncertainty.streams import Streams
 
 _DEFAULT_SUMMARY_YEARS = 20
 _BLOCK_OF_REFITS = 48  # small, so that a few hundred replicates still spread over the workers
@@ -81,7 +81,7 @@ def _plan(experiment: Experiment) -> Plan:
         keep_replicates=experiment.output.keep_replicates,
         alternatives=alternatives,
         rebuilds=bool(procedures) and _starts_depleted(model, horizon),
-        block_size=_BLOCK_OF_REFITS if refits else STREAM_BLOCK,
+        block_size=_BLOCK_OF_REFITS if refits else BLOCK_SIZE,
         disclosures=tuple(line for each in experiment.procedure for line in disclosures(each)),
     )
 

@@ -22,9 +22,9 @@ from mse.lanes import (
     where,
 )
 
-# Rows of a year's totals. The first three follow the three outputs given to `fish_one_year`.
-TEP, SSB, MEASURED, TEP_PER_RECRUIT, MEASURED_PER_RECRUIT, CATCH, LANDINGS = range(7)
-FEMALES, OLD_FEMALES, TOTALS = range(7, 10)
+# Rows of a year's totals. Status needs only the first four.
+TEP, MEASURED, TEP_PER_RECRUIT, MEASURED_PER_RECRUIT, STATUS_TOTALS = range(5)
+SSB, CATCH, LANDINGS, FEMALES, OLD_FEMALES, TOTALS = range(STATUS_TOTALS, 10)
 
 _TINY = 1e-100
 # Halley's method cubes the error, so after a step this small the catch is exact to about 1e-12.
@@ -73,10 +73,12 @@ def fish_one_year(
     """Fill `totals`, and write next year's survivors to `numbers_out` from its second age on.
 
     If `numbers` has no rows, the population is one recruit a year under this F for ever, and
-    `numbers_out` gets that survivorship. A `numbers_out` with no rows is left alone.
+    `numbers_out` gets that survivorship. A `numbers_out` with no rows is left alone, and
+    `totals` with only the rows for status is spared the rest of the work.
     """
     last = len(rates.selectivity) - 1
     in_equilibrium, keeps_numbers = len(numbers) == 0, len(numbers_out) > 0
+    in_full = len(totals) == TOTALS
     for start in range(0, totals.shape[1], WIDTH):
         f = load(fishing_mortality, 0, start)
         tep = ssb = seen = tep_per_recruit = seen_per_recruit = full(0.0)
@@ -95,18 +97,18 @@ def fish_one_year(
             egg, measure = load(eggs, age, start), load(measured, age, start)
             spawners, spawners_per_recruit = alive * to_spawning, survivorship * to_spawning
             tep += spawners * egg
-            ssb += spawners * load(biomass, age, start)
             seen += spawners * measure
             tep_per_recruit += spawners_per_recruit * egg
             seen_per_recruit += spawners_per_recruit * measure
-            if age < first_old:
-                young_females += spawners * load(females, age, start)
-            else:
-                old_females += spawners * load(females, age, start)
-
-            caught = alive * selectivity * ((1.0 - survival) / z)  # Baranov, per unit of F
-            catch += caught * load(rates.catch_weight, age, start)
-            landings += caught * load(rates.landings_weight, age, start)
+            if in_full:
+                ssb += spawners * load(biomass, age, start)
+                if age < first_old:
+                    young_females += spawners * load(females, age, start)
+                else:
+                    old_females += spawners * load(females, age, start)
+                caught = alive * selectivity * ((1.0 - survival) / z)  # Baranov, per unit of F
+                catch += caught * load(rates.catch_weight, age, start)
+                landings += caught * load(rates.landings_weight, age, start)
 
             if is_plus_group:
                 survivors += alive * survival
@@ -115,14 +117,15 @@ def fish_one_year(
             survivors = alive * survival
             survivorship *= survival
         store(totals, TEP, start, tep)
-        store(totals, SSB, start, ssb)
         store(totals, MEASURED, start, seen)
         store(totals, TEP_PER_RECRUIT, start, tep_per_recruit)
         store(totals, MEASURED_PER_RECRUIT, start, seen_per_recruit)
-        store(totals, CATCH, start, f * catch)
-        store(totals, LANDINGS, start, f * landings)
-        store(totals, FEMALES, start, young_females + old_females)
-        store(totals, OLD_FEMALES, start, old_females)
+        if in_full:
+            store(totals, SSB, start, ssb)
+            store(totals, CATCH, start, f * catch)
+            store(totals, LANDINGS, start, f * landings)
+            store(totals, FEMALES, start, young_females + old_females)
+            store(totals, OLD_FEMALES, start, old_females)
 
 
 @kernel

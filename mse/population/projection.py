@@ -1,6 +1,6 @@
 """The true population, moving through a projection one year at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -22,8 +22,12 @@ class Paths:
     One serves every procedure of a block in turn: fresh memory would cost as much as the model.
     """
 
-    def __init__(self, years: int, replicates: int) -> None:
-        self.totals = np.empty((years, kernels.TOTALS, replicates))
+    def __init__(self, years: int, replicates: int, in_full: Iterable[slice]) -> None:
+        """Outside the years `in_full`, only F, the advice and what status needs are recorded."""
+        self.totals = np.zeros((years, kernels.TOTALS, replicates))
+        self.totals_by_year = [each[: kernels.STATUS_TOTALS] for each in self.totals]
+        for window in in_full:
+            self.totals_by_year[window] = self.totals[window]
         self.tep = self.totals[:, kernels.TEP]
         self.ssb = self.totals[:, kernels.SSB]
         self.measured = self.totals[:, kernels.MEASURED]
@@ -69,11 +73,10 @@ class Population:
         year, paths, numbers = self.year, self.paths, self.numbers
         f = paths.fishing_mortality[year]
         f[:] = fishing(self) if self._first_age else self._fish_with_newborns(fishing)
-        paths.recruits[year] = numbers[0]
-        survivors = np.empty_like(numbers)
-        kernels.fish_one_year(
-            self.at_age.rates, f, numbers, *self._outputs, paths.totals[year], survivors
-        )
+        totals, survivors = paths.totals_by_year[year], np.empty_like(numbers)
+        if len(totals) == kernels.TOTALS:
+            paths.recruits[year] = numbers[0]
+        kernels.fish_one_year(self.at_age.rates, f, numbers, *self._outputs, totals, survivors)
         self._fished[year] = FishedYear(self.at_age, f, numbers)
         self._fished.pop(year - self._memory, None)
         self.year, self.numbers, self.last_f = year + 1, survivors, f

@@ -21,7 +21,8 @@ PAIRED = ("prob1", "prob2", "prob_overfishing", "mean_catch", "mean_landings", "
 def tally_procedures(
     tally: Tally, future: Future, procedures: Sequence[ManagementProcedure], rebuilds: bool
 ) -> None:
-    paths = Paths(future.horizon.years, future.replicates)
+    in_full = [slice(None)] if tally.kept else future.horizon.windows.values()
+    paths = Paths(future.horizon.years, future.replicates, in_full)
     tallies, paired = [tally.blank() for _ in procedures], []
     for procedure, own in zip(procedures, tallies, strict=True):
         outcome = project(procedure, future, paths)

@@ -14,6 +14,15 @@ from mse.risk.tally import Tally
 from mse.uncertainty.autocorrelation import ErrorSeries
 from mse.uncertainty.streams import STREAM_BLOCK, Streams
 
+MODEL_VERSION = 1
+"""Raise it with any change to what a block holds, so that old and new blocks are never mixed.
+
+tests/compatibility fails when that is needed.
+"""
+
+BLOCK_SIZE = 2 * STREAM_BLOCK
+"""Wide enough to hide Python's cost in each year, and narrow enough to stay in the cache."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -30,7 +39,7 @@ class Plan:
     alternatives: tuple[Structure, ...] = ()
     rebuilds: bool = False
     """Whether the stock starts below its target, so that rebuilding times mean something."""
-    block_size: int = STREAM_BLOCK
+    block_size: int = BLOCK_SIZE
     """Replicates in one unit of work. It never depends on their total or on the workers."""
     disclosures: tuple[str, ...] = ()
     """What a user should know before running it, such as that it runs code."""

@@ -9,8 +9,8 @@ from tests.support import assert_same_values, write_experiment
 RULE = {"rule": "constant_f", "f_target": 0.2}
 # One block with paths, one partly so, two without, and a short one.
 SMALL = {
-    "replicates": 4_300,
-    "output": {"keep_replicates": 1_100, "guidance": False},
+    "replicates": 8_300,
+    "output": {"keep_replicates": 2_100, "guidance": False},
     "projection": {"years": 4},
 }
 
@@ -34,7 +34,7 @@ def assert_holds(folder, expected):
         assert_same_values(expected, stored)
 
 
-def wait_for(condition, seconds=240):
+def wait_for(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"

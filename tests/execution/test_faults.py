@@ -30,7 +30,7 @@ pytestmark = [
 def file(tmp_path_factory):
     """No procedure, since each further variable in `result.nc` slows these many runs."""
     path = tmp_path_factory.mktemp("case") / "e.toml"
-    return write_experiment(path, **{**SMALL, "replicates": 3_300})
+    return write_experiment(path, **{**SMALL, "replicates": 6_300})
 
 
 @pytest.fixture(scope="module")
@@ -109,7 +109,7 @@ def test_a_failure_at_any_write_is_one_message_and_spares_the_earlier_result(
     assert write == 11  # two records, four blocks, their total, three outputs, and the last record
 
 
-@pytest.mark.parametrize("fails_in", ["0-999.tally", "result.nc"])
+@pytest.mark.parametrize("fails_in", ["0-1999.tally", "result.nc"])
 def test_a_disk_that_fills_partway_through_a_file(file, expected, tmp_path, capfd, fails_in):
     import resource
 

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("cluster")
 GATE = """
 import os, sys, time
 def hold(event, arguments):
-    if event == "os.rename" and str(arguments[1]).endswith("4000-4299.tally"):
+    if event == "os.rename" and str(arguments[1]).endswith("8000-8299.tally"):
         while os.path.exists(os.environ["GATE"]):
             time.sleep(0.05)
 sys.addaudithook(hold)
@@ -60,7 +60,7 @@ def test_a_task_cancelled_midway_is_named_and_resubmitted_alone(tmp_path, capsys
     file, out = write_small(tmp_path), tmp_path / "out"
     submit = ("slurm", file, "--out", out, "--tasks", 2, "--max-running", 1, "--submit")
     array = job_of(command(capsys, *submit)[1])
-    wait_for(lambda: len(stored_blocks(out)) == 4 and list(out.rglob(".4000-4299.*")))
+    wait_for(lambda: len(stored_blocks(out)) == 4 and list(out.rglob(".8000-8299.*")))
 
     assert "Next: wait" in command(capsys, "status", out)[1]
     assert "Submitted" not in command(capsys, *submit)[1]
@@ -82,7 +82,7 @@ def test_a_task_cancelled_midway_is_named_and_resubmitted_alone(tmp_path, capsys
 
 
 def test_the_array_fits_this_clusters_cap_and_one_merge_waits_for_all(tmp_path, capsys):
-    file = write_small(tmp_path, replicates=40_000)
+    file = write_small(tmp_path, replicates=80_000)
     submit = ("slurm", file, "--out", tmp_path, "--tasks", 40, "--sbatch-option=--hold", "--submit")
     try:
         said = command(capsys, *submit)[1]

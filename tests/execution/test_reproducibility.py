@@ -35,7 +35,7 @@ def test_one_worker_and_two_give_identical_results(case, serial):
 @pytest.mark.parametrize("replicates", [1, 37, 1_000])
 def test_a_replicate_is_the_same_in_a_shorter_run(first_age, replicates):
     case = experiment(*PROCEDURES, stock=stock(first_age))
-    short, long = (mse.run(case, replicates=n, workers=1) for n in (replicates, 1_100))
+    short, long = (mse.run(case, replicates=n, workers=1) for n in (replicates, 2_000))
     for group in ("draws", "reference_points", "projection", "advice"):
         for name, values in short[group].data_vars.items():
             if "replicate" in values.dims:
@@ -50,7 +50,8 @@ def test_summaries_use_every_replicate_and_paths_only_the_kept(case, serial):
         1_200,
         2_100,
     )
-    np.testing.assert_array_equal(serial["mean_catch"], full["mean_catch"])
+    for name, values in serial["windows"].data_vars.items():
+        np.testing.assert_array_equal(values, full["windows"][name])
 
 
 def test_seeds_share_no_replicate(case):

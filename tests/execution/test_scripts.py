@@ -51,7 +51,7 @@ def test_frozen_tasks_ignore_later_edits_and_only_the_missing_are_asked_for(tmp_
     shutil.rmtree(home)
     run_task(capsys, out, 1)
     run_task(capsys, out, 1)
-    assert [block.name for block in stored_blocks(out)] == ["2000-2999.tally", "3000-3999.tally"]
+    assert [block.name for block in stored_blocks(out)] == ["4000-5999.tally", "6000-7999.tally"]
     assert "tasks 0, 2" in command(capsys, "merge", out)[2]
 
     report = command(capsys, "status", out)[1]
@@ -68,7 +68,7 @@ def test_frozen_tasks_ignore_later_edits_and_only_the_missing_are_asked_for(tmp_
 
 def test_a_cluster_adds_to_a_laptops_run_with_every_task_at_work(tmp_path, capsys):
     file, out = write_small(tmp_path), tmp_path / "out"
-    mse.run(file, out=out, workers=1, replicates=3_000)
+    mse.run(file, out=out, workers=1, replicates=6_000)
     assert "2 of the 9 tasks" in command(capsys, "slurm", file, "--out", out, "--tasks", 9)[1]
     run_task(capsys, out, 0)
     run_task(capsys, out, 1)

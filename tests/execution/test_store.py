@@ -86,7 +86,7 @@ def test_a_finished_run_is_tidy_and_repeating_it_does_nothing(file, out, simulat
     assert files_in(out) == {
         *("result.nc", "summary.csv", "report.html"),
         *(f"mse-store/{name}" for name in ("run.json", "experiment.toml", "total.tally")),
-        *(f"mse-store/blocks/0/{span}.tally" for span in ("0-999", "1000-1999", "4000-4299")),
+        *(f"mse-store/blocks/0/{span}.tally" for span in ("0-1999", "2000-3999", "8000-8299")),
     }
     simulated.clear()
     written = (out / "result.nc").stat().st_mtime_ns
@@ -94,7 +94,7 @@ def test_a_finished_run_is_tidy_and_repeating_it_does_nothing(file, out, simulat
     assert (simulated, (out / "result.nc").stat().st_mtime_ns) == ([], written)
 
 
-@pytest.mark.parametrize(("before", "block_size"), [(120, 1_000), (1_000, 1_000), (2_600, 480)])
+@pytest.mark.parametrize(("before", "block_size"), [(120, 2_000), (2_000, 2_000), (2_600, 960)])
 def test_more_replicates_add_only_the_new_blocks(
     file, out, simulated, monkeypatch, before, block_size
 ):
@@ -108,7 +108,7 @@ def test_more_replicates_add_only_the_new_blocks(
     simulated.clear()
     run(file, out)
     assert [span.start for span in simulated] == list(
-        range(before - before % block_size, 4_300, block_size)
+        range(before - before % block_size, 8_300, block_size)
     )
     assert_holds(out, expected)
 
@@ -125,14 +125,14 @@ def test_damaged_blocks_are_named_refused_and_recomputed(file, out, simulated, c
     report = command(capsys, "status", out)[1]
     status, _, refusal = command(capsys, "merge", out)
     assert (status, (out / "result.nc").exists()) == (2, False)
-    assert "2,000 of 4,300" in report
+    assert "4,000 of 8,300" in report
     for text in (report, refusal):
         assert "Missing: block 4." in text
         assert "Damaged: blocks 0, 2." in text
         assert "mse run" in text
     simulated.clear()
     run(out / "mse-store" / "experiment.toml", out)
-    assert [span.start for span in simulated] == [0, 2_000, 4_000]
+    assert [span.start for span in simulated] == [0, 4_000, 8_000]
     assert_holds(out, expected)
 
 
@@ -160,7 +160,7 @@ def test_any_damaged_file_of_a_finished_run_is_mended(file, out, capsys, name):
             "procedure[1].f_target was 0.2 and is now 0.3",
         ),
         (lambda f: fished_stock(f, (0.1, 0.2)), "the contents of stock.fishing_mortality differ"),
-        (lambda f: write_small(f, stock=fished_stock(f), replicates=9), "holds 4,300 replicates"),
+        (lambda f: write_small(f, stock=fished_stock(f), replicates=9), "holds 8,300 replicates"),
     ],
 )
 def test_a_changed_run_is_refused_until_it_is_told_to_overwrite(file, out, capsys, change, said):
@@ -178,8 +178,8 @@ def test_a_changed_run_is_refused_until_it_is_told_to_overwrite(file, out, capsy
 
 def test_other_code_is_refused(file, out, monkeypatch):
     run_without_merging(file, out)
-    monkeypatch.setattr(mse, "__version__", "99.0")
-    with pytest.raises(mse.InputError, match=r'fishery-mse was ".*" and is now "99\.0'):
+    monkeypatch.setattr("mse.execution.fingerprint.MODEL_VERSION", 99)
+    with pytest.raises(mse.InputError, match=r"the model's version was \d+ and is now 99"):
         run(file, out)
 
 
@@ -203,9 +203,9 @@ def test_a_result_without_its_store_is_still_not_overwritten(file, out):
     shutil.rmtree(out / "mse-store")
     with pytest.raises(mse.InputError, match="from another experiment"):
         run(file, out, seed=2)
-    with pytest.raises(mse.InputError, match="holds 4,300"):
+    with pytest.raises(mse.InputError, match="holds 8,300"):
         run(file, out, replicates=10)
-    assert run(file, out, replicates=4_400).attrs["replicates"] == 4_400
+    assert run(file, out, replicates=8_400).attrs["replicates"] == 8_400
 
 
 def test_overwrite_resumes_the_same_unfinished_run_and_redoes_a_finished_one(file, out, simulated):

@@ -29,7 +29,7 @@ def test_a_callers_back_end_and_jobs_are_used(tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 def test_a_back_end_that_returns_only_lists_gives_the_same_result(tmp_path):
-    file = write_small(tmp_path, replicates=33_500)
+    file = write_small(tmp_path, replicates=66_500)
     serial = mse.run(file, workers=1)
     with parallel_config("multiprocessing", n_jobs=2):
         assert_same_values(serial, mse.run(file))

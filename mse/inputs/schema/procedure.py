@@ -1,5 +1,6 @@
 """The `[[procedure]]` tables."""
 
+import math
 from collections.abc import Callable
 from dataclasses import fields
 from itertools import product
@@ -51,6 +52,7 @@ RULES = {
     "two_over_three": RuleKind(rules.TwoOverThree),
     "index_target": RuleKind(rules.IndexTarget),
 }
+MOST_PROCEDURES = 1_000
 ESTIMATORS = ("error_model", "catch_at_age")
 _OWN_RULE_KEYS = ["advises", "parameters"]
 _RULE_KEYS = {key for kind in RULES.values() for key in kind.keys}.union(_OWN_RULE_KEYS)
@@ -182,6 +184,11 @@ class Procedure(Settings):
         """Flat settings by name, one for each combination of listed values, the last fastest."""
         flat = self.flat
         lists = {key: value for key, value in flat.items() if isinstance(value, list)}
+        if (count := math.prod(map(len, lists.values()))) > MOST_PROCEDURES:
+            raise ValueError(
+                f"its lists make {count:,} procedures, and the limit is {MOST_PROCEDURES:,}. "
+                "Shorten them, or split them between experiments."
+            )
         variants = {}
         for values in product(*lists.values()):
             chosen = dict(zip(lists, values, strict=True))
@@ -191,8 +198,6 @@ class Procedure(Settings):
             )
             variants[f"{self.name} ({label})" if label else self.name] = flat | chosen
         return variants
-
-    build = variants
 
 
 # Inner keys that are clear without their table's name.

@@ -1,0 +1,92 @@
+"""The manual's commands and snippets run, its links work, and its reference is current."""
+
+import os
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+import mse
+from mse.inputs.examples import copy_example
+from tests.support import ROOT, command
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder. Other tests cover the page, which is slow to draw."""
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("mse.report.outputs.render_page", lambda result: result.attrs["title"])
+    return tmp_path
+
+
+def follow(page, capsys):
+    """Run a page's `mse` commands, Python and whole experiments in order; gives how many."""
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)
+    namespace, steps = {}, 0
+    for language, text in blocks:
+        if language == "python":
+            exec(compile(text, page, "exec"), namespace)
+            steps += 1
+        elif language == "toml" and text.startswith("format = 1") and "[stock]" in text:
+            Path("page.toml").write_text(text, "utf-8")
+            mse.run("page.toml", replicates=20)
+            steps += 1
+        elif language in ("sh", "bat"):
+            for program, line in re.findall(r"^(mse|cd) (.*)", text, re.M):
+                if program == "cd":
+                    os.chdir(line)
+                    continue
+                status, _, error = command(capsys, *shlex.split(line, comments=True))
+                assert status == 0, f"{page}: mse {line}: {error}"
+                steps += 1
+    return steps
+
+
+def test_the_readme_and_then_the_page_on_results(folder, capsys):
+    assert follow("README.md", capsys) >= 3
+    assert follow("docs/results.md", capsys)
+    assert (folder / "catch.png").exists()
+
+
+@pytest.mark.parametrize("page", ["experiments", "rules", "fitting", "assessment"])
+def test_a_page_that_needs_no_file(folder, capsys, page):
+    assert follow(f"docs/{page}.md", capsys)
+
+
+def test_the_page_on_biology(folder, capsys):
+    copy_example("seatrout", folder)
+    assert follow("docs/biology.md", capsys) >= 2
+
+
+def test_an_assessment_file_leads_to_a_report_in_three_commands(folder, shared, capsys):
+    shutil.copy(shared / "data" / "stock_synthesis" / "iberian_sardine" / "Report.sso", folder)
+    assert follow("docs/your-stock.md", capsys) == 3
+    assert list(folder.glob("results/*/report.html"))
+
+
+def test_the_reference_pages_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        assert path.read_text("utf-8") == text, "Run: python docs/generate.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_public_names_exist(page):
+    text = page.read_text("utf-8")
+    for target, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\((?!http)(.*?)\)", text)
+    ):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+            assert anchor in {
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+            }
+    assert set(re.findall(r"(?<![\w/-])mse\.(\w+)", text)) <= {*mse.__all__, "__all__"}
