@@ -9,7 +9,7 @@ from mse.errors import InputError
 from mse.management.procedure import ManagementProcedure
 from mse.management.rules import TwoOverThree, UserRule
 from mse.management.situation import Estimate, Situation
-from mse.management.user_code import attempt, one_per_replicate
+from mse.management.user_code import attempt, one_per_replicate, read_only
 from mse.population.dynamics import advance, fishing_mortality_for
 from mse.population.future import Future
 from mse.population.history import with_recruits
@@ -44,7 +44,7 @@ class Adviser:
 
     @property
     def last_advice(self) -> FloatArray:
-        return self.advice / self._buffer
+        return self.advice / self._buffer if self._procedure.buffer else read_only(self.advice)
 
     def assess(self, situation: Situation, year: int, estimate: Estimate | None) -> None:
         """Ask the rule. Where it or the estimator fails, what was last advised stands."""

@@ -92,7 +92,7 @@ class Ices(TriggerRule):
             share = ratio(stock, self.trigger_fraction * reference.reference_output, 1.0)
         else:
             share = np.ones_like(stock)
-        share = share.clip(0.0, 1.0)
+        share = np.minimum(share, 1.0)
         return share * (stock >= reference.limit) if self.close_below_limit else share
 
 

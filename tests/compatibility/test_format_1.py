@@ -1,0 +1,69 @@
+"""What was stored in format 1 opens whole. Never remake these files: add a migration instead.
+
+The stock is made up, and the fit is to simulated fish.
+"""
+
+import shutil
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import pytest
+
+import mse
+from mse.risk.plan import Plan
+from tests.support import command
+
+STORED = Path(__file__).with_name("format_1")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(STORED, tmp_path / "stored")
+
+
+def assert_has_the_stored_values(result):
+    """A search for a maximum is only as exact as the square root of the rounding."""
+    for node in mse.open_result(STORED / "result.nc").subtree:
+        for name, values in node.data_vars.items():
+            ours = result[node.path][name].transpose(*values.dims)
+            np.testing.assert_allclose(ours, values, rtol=1e-5, atol=1e-7, err_msg=name)
+
+
+def test_the_experiment_and_its_fit_still_give_the_stored_result():
+    assert_has_the_stored_values(mse.run(STORED / "experiment.toml", workers=1))
+
+
+def test_the_result_still_gives_its_report(folder, capsys):
+    status, said, _ = command(capsys, "report", folder / "result.nc")
+    assert (status, "Which harvest rule is safe?" in said) == (0, True)
+    assert (folder / "report.html").read_text("utf-8").count("<figure") >= 8
+
+
+def test_the_unfinished_run_is_finished_from_where_it_stopped(folder, monkeypatch):
+    spans, simulate = [], Plan.simulate
+    monkeypatch.setattr(Plan, "simulate", lambda p, span: spans.append(span) or simulate(p, span))
+    monkeypatch.setattr("mse.report.outputs.render_page", lambda result: "")
+    assert_has_the_stored_values(mse.run(folder / "experiment.toml", out=folder / "unfinished"))
+    assert spans == [range(2_000, 2_100)]
+
+
+@pytest.mark.parametrize(
+    ("file", "arguments"),
+    [
+        ("experiment.toml", ("check", "experiment.toml")),
+        ("fit.toml", ("check", "experiment.toml")),
+        ("unfinished/mse-store/run.json", ("status", "unfinished")),
+        ("result.nc", ("report", "result.nc")),
+    ],
+)
+def test_a_file_from_a_newer_format_says_to_upgrade(folder, capsys, file, arguments):
+    if file == "result.nc":
+        with netCDF4.Dataset(folder / file, "a") as root:
+            root.format_version = 2
+    else:
+        text = (folder / file).read_text("utf-8")
+        newer = text.replace("format = 1", "format = 2").replace('"format": 1', '"format": 2')
+        (folder / file).write_text(newer, "utf-8")
+    status, _, error = command(capsys, arguments[0], folder / arguments[1])
+    assert (status, "format 2" in error, "Upgrade" in error) == (2, True, True)
