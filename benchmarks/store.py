@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks.tools import ROOT, SHARED, against, command_usage
 from mse.api.running import load_study
 from mse.execution.claiming import claim
+from mse.risk.plan import BLOCK_SIZE
 
 RED_SNAPPER = SHARED / "experiments" / "red_snapper_bam.toml"
 SEATROUT = ROOT / "experiments" / "seatrout.toml"
@@ -28,9 +29,9 @@ def store_seconds(experiment: Path, replicates: int, folder: Path) -> float:
     return time.perf_counter() - started
 
 
-def costs_of_a_block(folder: Path, blocks: int = 2_000) -> str:
+def costs_of_a_block(folder: Path, blocks: int = 1_000) -> str:
     """The figures from which docs/clusters.md works out a very large run."""
-    study = load_study(CLUSTER, blocks * 1_000)
+    study = load_study(CLUSTER, blocks * BLOCK_SIZE)
     plan, store = study.plan, claim(folder, study)
     store.write(0, plan.simulate(plan.span(0)))
     started = time.process_time()

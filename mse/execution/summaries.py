@@ -52,8 +52,16 @@ def _summarise(plan: Plan, tally: Tally) -> dict[str, Summary]:
             )
     if plan.procedures:
         below_limit = counts["projection/unhealthy"][:, CRITERIA.index("stock_size")]
-        worst = [below_limit[:, years].max(axis=1) for years in plan.horizon.windows.values()]
-        found["windows/prob3"] = monte_carlo.probability(np.transpose(worst), replicates)
+        highest = [
+            [
+                monte_carlo.highest_probability(events[years], error, replicates)
+                for years, error in zip(plan.horizon.windows.values(), errors, strict=True)
+            ]
+            for events, errors in zip(
+                below_limit, found["windows/prob1"].standard_error, strict=True
+            )
+        ]
+        found["windows/prob3"] = Summary(*np.moveaxis(np.array(highest), -1, 0))
         for name in METRICS:
             found[f"/{name}"] = Summary(*(each[:, -1] for each in found[f"windows/{name}"]))
         for name in PAIRED:

@@ -33,6 +33,28 @@ def mean_share(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> S
     return _never_certain(*mean(total, squares, replicates), replicates)
 
 
+def highest_probability(events: FloatArray, mean_share_error: float, replicates: int) -> Summary:
+    """The highest of some years' probabilities, from their counts.
+
+    Where several years vie for the top, their maximum varies less than any one of them. By how
+    much is found by simulation, with the years as correlated as the error of their mean implies.
+    """
+    shares = ratio(events, replicates)
+    highest = probability(events.max(), replicates)
+    errors = np.sqrt(ratio(shares * (1 - shares), replicates))
+    independent, in_step = (errors**2).sum(), errors.sum() ** 2
+    if not (0 < shares.max() < 1 and in_step > independent * (1 + 1e-9) and replicates > 1):
+        return highest
+    variance = (mean_share_error * len(events)) ** 2
+    correlation = np.clip((variance - independent) / (in_step - independent), 0, 1)
+    common, *own = np.random.default_rng(0).standard_normal((len(events) + 1, 1_000))
+    noise = errors[:, None] * (
+        np.sqrt(correlation) * common + np.sqrt(1 - correlation) * np.array(own)
+    )
+    narrowing = (shares[:, None] + noise).max(axis=0).std() / noise[shares.argmax()].std()
+    return Summary(highest.value, highest.standard_error * narrowing)
+
+
 def paired_differences(means: FloatArray, products: FloatArray, replicates: int) -> Summary:
     """Each mean minus each other. They come from the same worlds, so shared noise cancels."""
     own = np.diag(products)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mse.risk.monte_carlo import ONE_SIDED_95, probability
+from mse.risk.monte_carlo import ONE_SIDED_95, highest_probability, probability
 from tests.support import fished_stock, run
 
 RULE = {"rule": "constant_spr", "spr": 0.2}
@@ -21,13 +21,13 @@ def test_risks_and_catch_match_the_stored_paths(result):
     by_replicate = {
         "prob1": below.mean(axis=1),
         "prob2": below.any(axis=1),
-        "prob3": below[:, below.mean(axis=0).argmax()],
         "mean_catch": catch.mean(axis=1),
         "catch_variability": np.abs(np.diff(catch)).mean(axis=1) / catch.mean(axis=1),
     }
     for name, values in by_replicate.items():
         assert result[name].item() == pytest.approx(values.mean())
         assert result[f"{name}_se"].item() == pytest.approx(stats.sem(values * 1.0), rel=1e-3)
+    assert result["prob3"].item() == pytest.approx(below.mean(axis=0).max())
     assert 0 < result["prob1"] < result["prob3"] < result["prob2"] < 1
 
 
@@ -68,3 +68,16 @@ def test_no_events_give_an_upper_bound_and_not_a_zero_error():
     for events in (0, 400):
         bound = ONE_SIDED_95 * probability(events, 400).standard_error
         assert bound == pytest.approx(stats.beta.ppf(0.95, 1, 400))
+
+
+def test_the_error_of_a_maximum_narrows_only_when_independent_years_tie():
+    binomial = np.sqrt(0.2 * 0.8 / 1_000)
+
+    def error(events, mean_error):
+        return highest_probability(np.array(events, float), mean_error, 1_000).standard_error
+
+    assert error([200, 20], 0.5 * binomial) == pytest.approx(binomial)
+    assert error([200, 200], binomial) == pytest.approx(binomial)
+    # The larger of two independent standard normals has the variance 1 - 1/pi.
+    by_theory = binomial * np.sqrt(1 - 1 / np.pi)
+    assert error([200, 200], binomial / np.sqrt(2)) == pytest.approx(by_theory, rel=0.05)

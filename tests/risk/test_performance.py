@@ -101,7 +101,7 @@ def test_the_share_of_old_females_by_hand():
 def test_standard_errors_match_the_spread_between_seeds():
     seeds, rule = 60, {"rule": "constant_f", "f_target": 0.42}
     results = [run(rule, seed=seed, replicates=100) for seed in range(seeds)]
-    for name in ("prob1", "prob2", "mean_catch", "catch_variability"):
+    for name in ("prob1", "prob2", "prob3", "mean_catch", "catch_variability"):
         values, errors = ([each[key].item() for each in results] for key in (name, f"{name}_se"))
         assert abs(np.mean(errors) / np.std(values, ddof=1) - 1) < 3 / np.sqrt(2 * seeds), name
 
