@@ -54,7 +54,9 @@ def init_experiment(
     if target.is_dir() or target.suffix.lower() != ".toml":
         target /= f"{name}.toml"
     if target.exists() and not overwrite:
-        raise InputError(f"{target} exists. Choose another with --out, or replace it with --force.")
+        raise InputError(
+            f"{target} exists. Choose another with --out, or replace it with --overwrite."
+        )
     stock = inspection_of(path, **settings).stock
     make_folder(target.parent)
     source = {key: _from(target.parent, value) for key, value in _source(path, settings).items()}

@@ -9,6 +9,12 @@ _BASES = {
     "msy": "the output at MSY",
     "unfished": "the unfished output",
 }
+_CURVES = {
+    "beverton_holt": "Beverton-Holt",
+    "ricker": "Ricker",
+    "hockey_stick": "a hockey stick",
+    "mean": "independent of the stock",
+}
 
 
 def assumptions(plan: Plan) -> list[str]:
@@ -55,6 +61,7 @@ def _truth(plan: Plan) -> str:
 
 def _recruitment(model: OperatingModel) -> str:
     curve = next(name for name, kind in CURVES.items() if kind is model.recruitment.model)
+    curve = _CURVES.get(curve, curve)
     estimates = ", ".join(
         f"{k.replace('_', ' ')} {v:,.6g}" for k, v in model.recruitment.estimates.items()
     )

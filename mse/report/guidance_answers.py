@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from mse.report.procedure_answers import yield_word
 from mse.report.status_answers import tested_measures
 from mse.report.wording import MEASURES, amount, listed, percent, probability, source_name
 
@@ -63,16 +64,25 @@ def _samples(result: xr.DataTree, guidance: xr.Dataset) -> list[str]:
     def catch(case: xr.Dataset) -> str:
         return amount(case["safe_catch"].item(), case["safe_catch_se"].item())
 
-    sentences = []
-    if "misclassification" in guidance:
-        wrong = [_share(case, "misclassification") for case in (now, five, perfect)]
-        sentences.append(
-            f"With 5 times the sampled fish, wrong SPR calls on eggs would go from {wrong[0]} of "
-            f"years to {wrong[1]}, and with perfect knowledge of the parameters to {wrong[2]}."
-        )
+    unit = guidance["safe_catch"].attrs["units"]
+    if "projection" in result.children and yield_word(result) == "landings":
+        unit += ", dead discards included"
     return [
-        *sentences,
-        f"The safe long-run catch ({guidance['safe_catch'].attrs['units']}) is {catch(now)} now, "
-        f"{catch(five)} with 5 times the fish, and {catch(perfect)} with perfect knowledge. More "
-        "fish shrink parameter doubt only, and help only a manager whose measure uses them.",
+        *([_wrong_calls(now, five, perfect)] if "misclassification" in guidance else []),
+        f"The safe long-run catch ({unit}) is {catch(now)} now, {catch(five)} with 5 times the "
+        f"fish, and {catch(perfect)} with perfect knowledge. More fish shrink parameter doubt "
+        "only, and help only a manager whose measure uses them.",
     ]
+
+
+def _wrong_calls(now: xr.Dataset, five: xr.Dataset, perfect: xr.Dataset) -> str:
+    wrong = [
+        probability(case["misclassification"].item(), case["misclassification_se"].item())
+        for case in (now, five, perfect)
+    ]
+    if now["misclassification"] == 0:
+        return f"SPR calls on the best estimate of eggs need no more fish: {wrong[0]} are wrong."
+    return (
+        f"With 5 times the sampled fish, wrong SPR calls on eggs would go from {wrong[0]} of "
+        f"years to {wrong[1]}, and with perfect knowledge of the parameters to {wrong[2]}."
+    )

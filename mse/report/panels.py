@@ -138,13 +138,13 @@ def _candidates(result: xr.DataTree) -> Iterator[tuple[str, Callable, bool, str,
         "Each point is a procedure, numbered as in the table, and bars span two standard errors. "
         "The best lie low and to the right. Risk is on a square-root scale.",
     )
-    for variable, words in (("tep", "Spawning output"), ("catch", "Catch")) if projects else ():
+    for variable, words in (("tep", "spawning output"), ("catch", "catch")) if projects else ():
         for procedure in featured_procedures(result):
             yield (
                 PROCEDURES,
                 partial(figures.projection_fan, procedure=procedure, variable=variable),
                 True,
-                f"{words} under {procedure}",
+                f"Projected {words}",
                 "The band holds 90% of the replicates in each year. No one future is as smooth as "
                 "the median: the thin lines are three of them.",
             )

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
-from mse.report.wording import MEASURES
+from mse.report.wording import measure_label
 
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
@@ -69,10 +69,7 @@ def band(ax: Axes, x: ArrayLike, quantiles: ArrayLike, label: str, colour: str =
 
 def measure_line(ax: Axes, measure: str, x: ArrayLike, y: ArrayLike, named: bool = True) -> None:
     colour, dashes = MEASURE_LINES[measure]
-    label = MEASURES[measure].removeprefix("the ").replace("spawning freq", "freq")
-    ax.plot(
-        x, y, color=colour, ls=dashes, lw=1.8, label=label[0].upper() + label[1:] if named else None
-    )
+    ax.plot(x, y, color=colour, ls=dashes, lw=1.8, label=measure_label(measure) if named else None)
 
 
 def shortened(name: object, most: int) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from mse.report.procedure_answers import summary_period, yield_word
-from mse.report.wording import CRITERIA, amount, percent, probability
+from mse.report.wording import CRITERIA, amount, measure_label, percent, probability
 
 VERDICT_KEY = "* no other beats it on both risk and landings; ? too close to call"
 
@@ -37,9 +37,9 @@ def measure_table(result: xr.DataTree) -> Table:
         wrong = [
             summary_cell(one.sel(criterion=each), "mean_misclassification") for each in CRITERIA
         ]
-        name, spr = str(measure), one["perceived_spr"].values[-1]
+        name, spr = measure_label(measure), one["perceived_spr"].values[-1]
         if measure == "truth":
-            name, spr = "truth (median)", np.median(history["spr"].values[:, -1])
+            name, spr = "True eggs (median)", np.median(history["spr"].values[:, -1])
             f = points["f_spr_target"].fillna(np.inf).median().item()
         aim = amount(f) if np.isfinite(f) else "not attainable"
         rows.append([name, f"{100 * spr:.1f}%", aim, *wrong])

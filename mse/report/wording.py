@@ -36,6 +36,12 @@ def _decimals(error: float, most: int) -> int:
     return min(max(-math.floor(math.log10(error)), 0), most)
 
 
+def _to_its_error(value: float, error: float, most: int) -> tuple[str, str]:
+    """An error too small for the last decimal is rounded up to it, never down to zero."""
+    decimals = _decimals(error, most)
+    return f"{value:,.{decimals}f}", f"{max(error, 10.0**-decimals):,.{decimals}f}"
+
+
 def probability(value: float, error: float) -> str:
     """A percentage with its standard error; with no events, the 95% bound instead."""
     if math.isnan(value):
@@ -47,8 +53,8 @@ def probability(value: float, error: float) -> str:
         return f"<{bound:.{decimals}f}%" if value == 0 else f">{100 - bound:.{decimals}f}%"
     if not error > 1e-7:
         return f"{100 * value:.1f}%"
-    decimals = _decimals(100 * error, 4)
-    return f"{100 * value:.{decimals}f}% ± {100 * error:.{decimals}f}"
+    is_extreme = not 0.01 < value < 0.99
+    return "{}% ± {}".format(*_to_its_error(100 * value, 100 * error, 4 if is_extreme else 2))
 
 
 def amount(value: float, error: float = math.nan) -> str:
@@ -62,8 +68,7 @@ def amount(value: float, error: float = math.nan) -> str:
     decimals = max(3 - math.floor(math.log10(abs(value))), 0)
     if not error > 1e-6 * abs(value):
         return f"{value:,.{decimals}f}"
-    decimals = _decimals(error, decimals + 1)
-    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+    return "{} ± {}".format(*_to_its_error(value, error, decimals + 1))
 
 
 def percent(share: float) -> str:
@@ -85,6 +90,12 @@ def listed(items: Sequence[str], most: int = 8) -> str:
     if len(items) > most:
         return f"{', '.join(items[: most - 1])} and {len(items) - most + 1} more"
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def measure_label(measure: object) -> str:
+    """For a legend or a table."""
+    label = MEASURES[str(measure)].removeprefix("the ").replace("spawning freq", "freq")
+    return label[0].upper() + label[1:]
 
 
 def source_name(source: object) -> str:

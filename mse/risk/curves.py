@@ -46,7 +46,7 @@ def _f_grid(plan: Plan) -> FloatArray:
     aims = np.ravel([view.f_at_spr(view.standard.spr_target) for view in views])
     aims = aims[np.isfinite(aims)]
     # A measure's call flips at its own aim, where its risk of being wrong is highest.
-    flips = np.outer(aims, (1 - 1e-6, 1 + 1e-6)).ravel()
+    flips = np.outer(aims, 1 + np.outer((-1, 1), (1e-6, 0.005, 0.015))).ravel()
     return np.unique(np.append(np.linspace(0, 2 * aims.max(initial=0) or 3.0, _POINTS), flips))
 
 

@@ -18,7 +18,7 @@ class Summary(NamedTuple):
 def probability(events: ArrayLike, trials: ArrayLike) -> Summary:
     """A binomial share; NaN with no trials."""
     share = ratio(events, trials, np.nan)
-    return _never_certain(share, np.sqrt(ratio(share * (1 - share), trials, np.nan)), trials)
+    return never_certain(share, np.sqrt(ratio(share * (1 - share), trials, np.nan)), trials)
 
 
 def mean(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> Summary:
@@ -30,7 +30,7 @@ def mean(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> Summary
 
 def mean_share(total: ArrayLike, squares: ArrayLike, replicates: ArrayLike) -> Summary:
     """The mean of each replicate's share of years, whose error allows for runs of bad years."""
-    return _never_certain(*mean(total, squares, replicates), replicates)
+    return never_certain(*mean(total, squares, replicates), replicates)
 
 
 def highest_probability(events: FloatArray, mean_share_error: float, replicates: int) -> Summary:
@@ -77,7 +77,7 @@ def within_and_between(
     return np.maximum(squares / replicates - explained, 0), np.maximum(between, 0)
 
 
-def _never_certain(share: FloatArray, error: FloatArray, trials: ArrayLike) -> Summary:
+def never_certain(share: FloatArray, error: FloatArray, trials: ArrayLike) -> Summary:
     """With no events, or nothing else, 1.645 errors reach the exact one-sided 95% bound."""
     bound = -np.expm1(ratio(np.log(0.05), trials, np.nan))
     return Summary(share, np.where((share == 0) | (share == 1), bound / ONE_SIDED_95, error))

@@ -13,7 +13,7 @@ from mse.arrays import FloatArray, IntArray, Values, ratio
 from mse.population.reference_points import HIGHEST_F
 from mse.population.world import World
 from mse.risk.guidance import Sample
-from mse.risk.monte_carlo import Summary
+from mse.risk.monte_carlo import Summary, never_certain
 from mse.risk.plan import Plan
 from mse.risk.status import is_below, share_of_years
 from mse.risk.structures import Structure
@@ -86,5 +86,5 @@ def value_of_samples(sample: Sample, confidence: float) -> tuple[Summary | None,
         return np.array([means[:, 0], safe_catch])
 
     value, error = sample.bootstrap(statistics)
-    wrong = Summary(value[0], error[0]) if plan.model.stock.history else None
+    wrong = never_certain(value[0], error[0], sample.size) if plan.model.stock.history else None
     return wrong, Summary(value[1], error[1])

@@ -54,7 +54,7 @@ def test_init_says_where_it_wrote_and_overwrites_only_if_asked(tmp_path, capsys,
     (tmp_path / "my_cod.toml").write_text("mine")
     assert command(capsys, "init", stock)[0] == 2
     assert (tmp_path / "my_cod.toml").read_text() == "mine"
-    assert command(capsys, "init", stock, "--force")[0] == 0
+    assert command(capsys, "init", stock, "--overwrite")[0] == 0
     assert command(capsys, "init", stock, "--out", "deep/er")[0] == 0
     assert 'file = "../../my cod.rdat"' in (tmp_path / "deep/er/my_cod.toml").read_text()
 

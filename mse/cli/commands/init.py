@@ -13,7 +13,9 @@ def init(
     out: Annotated[
         Path | None, typer.Option(help="The TOML file or its folder. By default, this folder.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an existing file.")
+    ] = False,
     name: options.Name = None,
     fishing_mortality: options.FishingMortality = None,
     numbers: options.Numbers = None,
@@ -28,7 +30,7 @@ def init(
     path = init_experiment(
         stock,
         out,
-        overwrite=force,
+        overwrite=overwrite,
         name=name,
         fishing_mortality=fishing_mortality,
         numbers=numbers,

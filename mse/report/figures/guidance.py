@@ -37,16 +37,17 @@ def value_of_samples(
     guidance, ax = group_with(result, f"guidance/{variable}"), style.report_axes(ax)
     names = {1: "Now", np.inf: "Perfect"}
     labels = [names.get(each, f"{each:g}×") for each in guidance["sample_multiplier"].values]
-    values = guidance[variable]
-    ax.errorbar(
-        labels, values.values, 2 * guidance[f"{variable}_se"].values, fmt="o-", color=style.BLUE
-    )
+    values, errors = guidance[variable], 2 * guidance[f"{variable}_se"].values
+    ax.errorbar(labels, values.values, errors, fmt="o-", color=style.BLUE)
     ax.set_xlabel("Sampled fish (multiples of the present number)")
     if variable == "safe_catch":
         ax.set_ylabel(f"Safe long-run catch ({style.plain(values.attrs['units'])})")
         ax.ticklabel_format(axis="y", useOffset=False)
+        # A gain of a hair must look like one.
+        (low, high), now = ax.get_ylim(), values.values[0]
+        ax.set_ylim(min(low, 0.98 * now), max(high, 1.02 * now))
     else:
-        ax.set(ylabel="Years with a wrong SPR call (%)", ylim=(0, None))
+        ax.set(ylabel="Years with a wrong SPR call (%)", ylim=(0, max(ax.get_ylim()[1], 0.01)))
         style.in_percent(ax)
     return ax
 

@@ -55,7 +55,11 @@ def misclassification_by_year(
 
 def misclassification_against_f(result: xr.DataTree, ax: Axes | None = None) -> Axes:
     """The same chances on SPR, if each F were held for ever."""
-    ax = _wrong_calls(ax, group_with(result, "equilibrium/false_healthy"), "constant_f")
+    calls = group_with(result, "equilibrium/false_healthy")
+    ax, f = _wrong_calls(ax, calls, "constant_f"), calls["constant_f"].values
+    at_risk = f[(calls["false_healthy"] + calls["false_alarm"]).max("measure").values > 0.002]
+    if at_risk.size:
+        ax.set_xlim(0.8 * at_risk[0], min(1.2 * at_risk[-1], f[-1]))
     ax.set_xlabel("F (per year)")
     return ax
 
