@@ -39,7 +39,7 @@ def project(procedure: ManagementProcedure, future: Future, paths: Paths) -> Out
     world, lag = future.world, procedure.data_lag
     truth = regulated(world.truth, world, procedure)
     reference = truth if procedure.measure == "truth" else reference_for(procedure, world)
-    population = Population(future, truth.stock.at_age, reference.output, paths, max(lag, 1))
+    population = Population(future, truth.stock.at_age, reference, paths, max(lag, 1))
     observer = Observer(procedure.monitoring, future, lag) if procedure.monitoring else None
     kind = ErrorModel if procedure.estimator is None else FromObservations
     estimator = kind(procedure, future, reference)
@@ -63,12 +63,12 @@ def project(procedure: ManagementProcedure, future: Future, paths: Paths) -> Out
     shares_rates = reference.stock.at_age.rates is truth.stock.at_age.rates and errors is None
     return Outcome(
         paths=paths,
-        spr=_spr(truth, future, f, paths.tep_per_recruit),
+        spr=_spr(truth, future, f, paths.static_spr),
         perceived_spr=_spr(
             reference,
             future,
             f if errors is None else f * errors.fishing_mortality,
-            paths.measured_per_recruit if shares_rates else None,
+            paths.measured_spr if shares_rates else None,
         ),
         perceived_output=paths.measured if errors is None else paths.measured * errors.output,
         rule_failed=adviser.failed,
@@ -99,14 +99,13 @@ def _schedule(procedure: ManagementProcedure, future: Future) -> tuple[bool, int
     return False, future.horizon.years if is_fixed else procedure.interval
 
 
-def _spr(view: View, future: Future, f: FloatArray, per_recruit: FloatArray | None) -> FloatArray:
-    """SPR by year. `per_recruit` is the static numerator, if the loop has already found it.
+def _spr(view: View, future: Future, f: FloatArray, static: FloatArray | None) -> FloatArray:
+    """SPR by year. `static` is its static form, if the loop has already found it.
 
     An episode of natural mortality is not fishing, and so is left out.
     """
     is_static = view.standard.spr_type == "static"
-    if is_static and per_recruit is not None and future.added_mortality is None:
-        per_recruit *= 1 / view.unfished_per_recruit
-        return per_recruit
+    if is_static and static is not None and future.added_mortality is None:
+        return static
     cohorts = None if is_static else future.cohorts_as_seen_by(view)
     return spr_under(view.stock.at_age, f, view.output, view.unfished_per_recruit, cohorts)

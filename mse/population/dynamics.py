@@ -14,6 +14,7 @@ from mse.population import kernels
 from mse.population.stock import AtAge
 
 _NO_ROWS = np.empty((0, 1))
+_UNSCALED = np.ones((2, 1))  # leaves output per recruit in the rows for SPR
 
 
 class Year(NamedTuple):
@@ -40,10 +41,17 @@ def _width(at_age: AtAge, *arrays: FloatArray) -> int:
 
 
 def _fish(
-    at_age: AtAge, f: FloatArray, numbers: FloatArray, each: FloatArray, *out: FloatArray
+    at_age: AtAge,
+    f: FloatArray,
+    numbers: FloatArray,
+    each: FloatArray,
+    totals: FloatArray,
+    numbers_out: FloatArray,
 ) -> None:
     """The kernel, with one output at age in place of the four that a projection follows."""
-    kernels.fish_one_year(at_age.rates, f, numbers, each, each, each, each, 0, *out)
+    outputs = kernels.Outputs(each, each, each, each, 0, _UNSCALED)
+    scratch = kernels.survival_scratch(len(each))
+    kernels.fish_one_year(at_age.rates, f, numbers, outputs, totals, numbers_out, scratch)
 
 
 def advance(
@@ -57,7 +65,7 @@ def advance(
     return Year(
         survivors,
         totals[kernels.TEP],
-        totals[kernels.TEP_PER_RECRUIT],
+        totals[kernels.SPR],
         totals[kernels.CATCH],
         totals[kernels.LANDINGS],
     )

@@ -6,6 +6,8 @@ column, which then serves every replicate. Call these through `dynamics`.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mse.arrays import FloatArray
 from mse.lanes import (
     WIDTH,
@@ -23,7 +25,7 @@ from mse.lanes import (
 )
 
 # Rows of a year's totals. Status needs only the first four.
-TEP, MEASURED, TEP_PER_RECRUIT, MEASURED_PER_RECRUIT, STATUS_TOTALS = range(5)
+TEP, MEASURED, SPR, MEASURED_SPR, STATUS_TOTALS = range(5)
 SSB, CATCH, LANDINGS, FEMALES, OLD_FEMALES, TOTALS = range(STATUS_TOTALS, 10)
 
 _TINY = 1e-100
@@ -44,9 +46,27 @@ class Rates(NamedTuple):
     spawns_at_new_year: bool
 
 
+class Outputs(NamedTuple):
+    """What a spawner of each age counts for."""
+
+    eggs: FloatArray
+    measured: FloatArray
+    biomass: FloatArray
+    females: FloatArray
+    first_old: int
+    spr_scales: FloatArray
+    """One over unfished output per recruit: a row for the eggs, and one for the measure."""
+
+
+def survival_scratch(ages: int) -> FloatArray:
+    """Room for `fish_one_year` to work in. Threads cannot share it."""
+    return np.ones((2 * ages, WIDTH))
+
+
 @formula
-def _total_mortality(natural: Lanes, f: Lanes, selectivity: Lanes) -> Lanes:
-    return maximum(natural + f * selectivity, _TINY)
+def _total_mortality(rates: Rates, f: Lanes, age: int, start: int) -> Lanes:
+    natural = load(rates.natural_mortality, age, start)
+    return maximum(natural + f * load(rates.selectivity, age, start), _TINY)
 
 
 @formula
@@ -62,13 +82,10 @@ def fish_one_year(
     rates: Rates,
     fishing_mortality: FloatArray,
     numbers: FloatArray,
-    eggs: FloatArray,
-    biomass: FloatArray,
-    measured: FloatArray,
-    females: FloatArray,
-    first_old: int,
+    outputs: Outputs,
     totals: FloatArray,
     numbers_out: FloatArray,
+    scratch: FloatArray,
 ) -> None:
     """Fill `totals`, and write next year's survivors to `numbers_out` from its second age on.
 
@@ -76,37 +93,43 @@ def fish_one_year(
     `numbers_out` gets that survivorship. A `numbers_out` with no rows is left alone, and
     `totals` with only the rows for status is spared the rest of the work.
     """
-    last = len(rates.selectivity) - 1
+    ages = len(rates.selectivity)
     in_equilibrium, keeps_numbers = len(numbers) == 0, len(numbers_out) > 0
     in_full = len(totals) == TOTALS
     for start in range(0, totals.shape[1], WIDTH):
         f = load(fishing_mortality, 0, start)
+        # The exponentials have loops of their own, since they and the sums each fill the registers.
+        for age in range(ages):
+            store(scratch, age, 0, exp_minus(_total_mortality(rates, f, age, start)))
+        if not rates.spawns_at_new_year:
+            for age in range(ages):
+                store(scratch, ages + age, 0, _survival_to_spawning(rates, f, age, start))
+
         tep = ssb = seen = tep_per_recruit = seen_per_recruit = full(0.0)
         catch = landings = survivors = young_females = old_females = full(0.0)
         survivorship = full(1.0)
-        for age in range(last + 1):
-            selectivity = load(rates.selectivity, age, start)
-            z = _total_mortality(load(rates.natural_mortality, age, start), f, selectivity)
-            survival = exp_minus(z)
-            to_spawning = _survival_to_spawning(rates, f, age, start)
-            is_plus_group = age == last and rates.plus_group
+        for age in range(ages):
+            survival, to_spawning = load(scratch, age, 0), load(scratch, ages + age, 0)
+            is_plus_group = age == ages - 1 and rates.plus_group
             if is_plus_group:
                 survivorship = survivorship / (1.0 - survival)
             alive = survivorship if in_equilibrium else load(numbers, age, start)
 
-            egg, measure = load(eggs, age, start), load(measured, age, start)
+            egg, measure = load(outputs.eggs, age, start), load(outputs.measured, age, start)
             spawners, spawners_per_recruit = alive * to_spawning, survivorship * to_spawning
             tep += spawners * egg
             seen += spawners * measure
             tep_per_recruit += spawners_per_recruit * egg
             seen_per_recruit += spawners_per_recruit * measure
             if in_full:
-                ssb += spawners * load(biomass, age, start)
-                if age < first_old:
-                    young_females += spawners * load(females, age, start)
+                ssb += spawners * load(outputs.biomass, age, start)
+                if age < outputs.first_old:
+                    young_females += spawners * load(outputs.females, age, start)
                 else:
-                    old_females += spawners * load(females, age, start)
-                caught = alive * selectivity * ((1.0 - survival) / z)  # Baranov, per unit of F
+                    old_females += spawners * load(outputs.females, age, start)
+                mean_alive = (1.0 - survival) / _total_mortality(rates, f, age, start)
+                # Baranov's equation, per unit of F.
+                caught = alive * load(rates.selectivity, age, start) * mean_alive
                 catch += caught * load(rates.catch_weight, age, start)
                 landings += caught * load(rates.landings_weight, age, start)
 
@@ -118,8 +141,8 @@ def fish_one_year(
             survivorship *= survival
         store(totals, TEP, start, tep)
         store(totals, MEASURED, start, seen)
-        store(totals, TEP_PER_RECRUIT, start, tep_per_recruit)
-        store(totals, MEASURED_PER_RECRUIT, start, seen_per_recruit)
+        store(totals, SPR, start, tep_per_recruit * load(outputs.spr_scales, 0, start))
+        store(totals, MEASURED_SPR, start, seen_per_recruit * load(outputs.spr_scales, 1, start))
         if in_full:
             store(totals, SSB, start, ssb)
             store(totals, CATCH, start, f * catch)
@@ -172,7 +195,7 @@ def solve_catch(
             level = slope = curvature = full(0.0)
             for age in range(len(numbers)):
                 selectivity = load(rates.selectivity, age, start)
-                z = _total_mortality(load(rates.natural_mortality, age, start), f, selectivity)
+                z = _total_mortality(rates, f, age, start)
                 survival, per_z = exp_minus(z), 1.0 / z
                 exposed = load(numbers, age, start) * selectivity * load(weight, age, start)
                 mean_alive = (1.0 - survival) * per_z

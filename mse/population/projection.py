@@ -9,6 +9,7 @@ from mse.population import kernels, measures
 from mse.population.dynamics import spawning_output
 from mse.population.future import FishedYear, Future
 from mse.population.stock import AtAge
+from mse.population.view import View
 
 Fishing = Callable[["Population"], FloatArray]
 """Gives this year's F, shaped (replicate,), for the population as it stands."""
@@ -31,8 +32,8 @@ class Paths:
         self.tep = self.totals[:, kernels.TEP]
         self.ssb = self.totals[:, kernels.SSB]
         self.measured = self.totals[:, kernels.MEASURED]
-        self.tep_per_recruit = self.totals[:, kernels.TEP_PER_RECRUIT]
-        self.measured_per_recruit = self.totals[:, kernels.MEASURED_PER_RECRUIT]
+        self.static_spr = self.totals[:, kernels.SPR]
+        self.measured_spr = self.totals[:, kernels.MEASURED_SPR]
         self.catch = self.totals[:, kernels.CATCH]
         self.landings = self.totals[:, kernels.LANDINGS]
         self.females = self.totals[:, kernels.FEMALES]
@@ -42,10 +43,10 @@ class Paths:
 
 
 class Population:
-    """Numbers at age in every replicate. `measured` is output at age on the manager's measure."""
+    """Numbers at age in every replicate. `reference` is the manager's view."""
 
     def __init__(
-        self, future: Future, at_age: AtAge, measured: FloatArray, paths: Paths, memory: int
+        self, future: Future, at_age: AtAge, reference: View, paths: Paths, memory: int
     ) -> None:
         self.future, self.paths = future, paths
         self.truth = future.world.truth
@@ -56,7 +57,18 @@ class Population:
         self._first_age = int(future.world.stock.ages[0])
         females = at_age.proportion_female * at_age.maturity
         first_old = future.horizon.old_age - self._first_age
-        self._outputs = self.truth.output, measures.ssb(at_age), measured, females, first_old
+        unfished = np.broadcast_arrays(
+            self.truth.unfished_per_recruit, reference.unfished_per_recruit
+        )
+        self._outputs = kernels.Outputs(
+            self.truth.output,
+            reference.output,
+            measures.ssb(at_age),
+            females,
+            first_old,
+            1 / np.array(unfished),
+        )
+        self._scratch = kernels.survival_scratch(len(self.numbers))
         self._expected = self.truth.curve.on_output(self.truth.unfished_output, future.replicates)
         self._memory = memory
         self._fished: dict[int, FishedYear] = {}
@@ -76,7 +88,9 @@ class Population:
         totals, survivors = paths.totals_by_year[year], np.empty_like(numbers)
         if len(totals) == kernels.TOTALS:
             paths.recruits[year] = numbers[0]
-        kernels.fish_one_year(self.at_age.rates, f, numbers, *self._outputs, totals, survivors)
+        kernels.fish_one_year(
+            self.at_age.rates, f, numbers, self._outputs, totals, survivors, self._scratch
+        )
         self._fished[year] = FishedYear(self.at_age, f, numbers)
         self._fished.pop(year - self._memory, None)
         self.year, self.numbers, self.last_f = year + 1, survivors, f

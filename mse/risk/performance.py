@@ -96,9 +96,10 @@ def _tally_kobe(tally: Tally, future: Future, outcome: Outcome, truth: Unhealthy
     at_msy = view.standard.limit_basis == "msy"
     overfishing = is_below(outcome.spr, view.target_spr) if at_msy else truth.spr
     overfished = is_below(outcome.paths.tep, view.rebuilt_output)
-    both, is_green = overfishing & overfished, ~(overfishing | overfished)
-    states = np.array([is_green, overfishing ^ both, overfished ^ both, both])
-    tally.count("projection/kobe", states)
+    is_green = ~(overfishing | overfished)
+    green, too_hard, too_few = map(tally.how_many, (is_green, overfishing, overfished))
+    both = too_hard + too_few + green - tally.replicates
+    tally.counts["projection/kobe"] = np.array([green, too_hard - both, too_few - both, both])
     return is_green
 
 

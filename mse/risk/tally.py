@@ -27,12 +27,13 @@ class Tally:
 
     def count(self, name: str, events: ArrayLike) -> None:
         """Tally a probability. The last axis is the replicate."""
+        self.counts[name] = self.how_many(events)
+
+    def how_many(self, events: ArrayLike) -> FloatArray:
         events = np.asarray(events)
         if events.shape[-1] == 1:
-            self.counts[name] = events[..., 0] * float(self.replicates)
-        else:
-            packed = np.packbits(events, axis=-1)
-            self.counts[name] = np.bitwise_count(packed).sum(axis=-1, dtype=float)
+            return events[..., 0] * float(self.replicates)
+        return np.bitwise_count(np.packbits(events, axis=-1)).sum(axis=-1, dtype=float)
 
     def average(self, name: str, values: ArrayLike) -> None:
         """Tally a mean. The last axis is the replicate."""
