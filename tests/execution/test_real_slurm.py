@@ -9,7 +9,7 @@ import pytest
 
 import mse
 from tests.execution.cases import assert_holds, files_in, stored_blocks, wait_for, write_small
-from tests.support import assert_same_values, command
+from tests.support import assert_same_values, command, fished_stock, write_experiment
 
 pytestmark = pytest.mark.usefixtures("cluster")
 
@@ -48,6 +48,28 @@ def test_serial_joblib_and_slurm_agree_on_red_snapper(shared, tmp_path, capsys, 
     wait_for_queue()
     assert files_in(out / "mse-slurm" / "logs") == {"merge.log"}
     assert "report.html" in (out / "mse-slurm" / "logs" / "merge.log").read_text()
+    assert_holds(out, serial)
+
+
+def test_a_refitted_assessment_and_a_users_rule_give_the_same_on_slurm(tmp_path, capsys):
+    (code := tmp_path / "rules.py").write_text("def half(s):\n    return s.depletion / 2\n")
+    refitted = {
+        "rule": "half",
+        "code": "rules.py",
+        "estimator": "catch_at_age",
+        "catch_data": {"sd": 0.05, "age_samples": 100},
+        "survey": {"sd": 0.2, "age_samples": 100},
+    }
+    tables = {"stock": fished_stock(tmp_path, [0.2] * 6 + [0.5] * 6), "projection": {"years": 3}}
+    file, out = write_experiment(tmp_path / "e.toml", refitted, **tables), tmp_path / "out"
+    serial = mse.run(file, replicates=120, workers=1)
+    assert serial["advice/estimation_error"].std() > 0.01
+    said = command(
+        capsys, "slurm", file, "--out", out, "--replicates", 120, "--tasks", 2, "--submit"
+    )
+    assert "Submitted tasks 0-1" in said[1]
+    code.write_text("raise SystemExit")  # the jobs have their own copy
+    wait_for_queue()
     assert_holds(out, serial)
 
 
