@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Literal
 
+from mse.units import UNITS
+
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -21,7 +23,11 @@ def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NUMBERS = {"point": _number_pattern(r"\.", ","), "comma": _number_pattern(",", ".")}
-_TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+"""Translates what East Asian keyboards type into ASCII."""
+_TIDY = FULL_WIDTH | str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_WITH_UNIT = re.compile(r"(.{0,40}\d\+?)\s?([A-Za-z]+)\.?")
+_FAILED_FORMULA = re.compile(r"#(DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)")
 EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """A number such as 1,234, whose mark may stand before decimals or thousands."""
 
@@ -42,6 +48,19 @@ def number(cell: str, mark: DecimalMark) -> float | None:
 def is_number(cell: str) -> bool:
     cell = cell.removesuffix("+")
     return number(cell, "point") is not None or number(cell, "comma") is not None
+
+
+def split_unit(cell: str) -> tuple[str, str | None]:
+    """The number and the unit of a cell such as 412 mm; any other cell, and None."""
+    found = _WITH_UNIT.fullmatch(cell) if cell[-1:] > "9" or cell.endswith(".") else None
+    if found and found[2].lower() in UNITS and is_number(found[1]):
+        return found[1], UNITS[found[2].lower()]
+    return cell, None
+
+
+def is_figure(cell: str) -> bool:
+    """Whether it belongs in a column of numbers, and so is no header."""
+    return is_missing(cell) or is_number(split_unit(cell)[0]) or bool(_FAILED_FORMULA.match(cell))
 
 
 def marks_shown(cells: Iterable[str]) -> set[DecimalMark]:

@@ -1,5 +1,6 @@
 """Reading and writing experiments as TOML, with one clear message for what is wrong."""
 
+import re
 import tomllib
 from os import PathLike
 from pathlib import Path
@@ -26,10 +27,7 @@ def read_experiment(path: str | PathLike[str]) -> Experiment:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The keys of a TOML file whose `format` this version understands."""
-    try:
-        given = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from None
+    given = _parsed(path, read_text(path))
     version = given.get("format")
     if version is None:
         raise InputError(f'{path}: add "format = {FORMAT}" as the first line.')
@@ -39,6 +37,20 @@ def read_toml(path: Path) -> dict[str, Any]:
             f"format {FORMAT}. Upgrade fishery-mse."
         )
     return given
+
+
+def _parsed(path: Path, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place, lines = re.search(r"at line (\d+)", str(error)), text.split("\n")
+        index = min(int(place[1]), len(lines)) - 1 if place else -1
+        if "\xa0" in lines[index]:  # as pasted from a web page, and invisible in an editor
+            return _parsed(path, text.replace("\xa0", " "))
+        advice = "Correct that line."
+        if re.search("[“”„]", lines[index]):
+            advice = 'Replace the curly quotation marks in that line with straight ones (").'
+        raise InputError(f"{path}: not valid TOML: {error}. {advice}") from None
 
 
 def with_overrides(experiment: Experiment, **overrides: Any) -> Experiment:

@@ -1,14 +1,17 @@
 """Finding the table in a sheet: its header among the titles, and its rows above the footnotes."""
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
 from mse.errors import InputError, warn
-from mse.inputs.cells import is_missing, is_number
+from mse.inputs.cells import is_figure, is_missing, is_number
 from mse.inputs.sheets import Sheet
+from mse.inputs.summary_rows import drop_summaries
 from mse.units import UNITS
 
 _SAMPLE_ROWS = 200
+_ALSO_HEADERS = ("year", "fish", "individual")
 
 
 class Layout(NamedTuple):
@@ -25,15 +28,14 @@ def find_table(sheet: Sheet) -> Layout:
     headers = sheet.rows[start]
     rows = {number: row for number, row in sheet.rows.items() if number > start}
     if rows and _is_units(rows[min(rows)]):
-        units = (cell.strip("()[]") for cell in _padded(rows.pop(min(rows)), len(headers)))
-        headers = [
-            header if is_missing(unit) else f"{header} ({unit})"
-            for header, unit in zip(headers, units, strict=False)
-        ]
+        where, units = f"{sheet.source}, row {min(rows)}", rows.pop(min(rows))
+        pairs = zip(headers, _padded(units, len(headers)), strict=False)
+        headers = [_with_unit(header, unit.strip("()[]"), where) for header, unit in pairs]
     if len(used) > 1:
         _drop_remarks(sheet, rows, numeric, len(headers))
     if not rows:
         raise InputError(f"{sheet.source}: the table needs a header and at least one row.")
+    drop_summaries(sheet.source, rows, numeric)
     if sheet.separator is None:
         headers = _padded(headers, max(map(len, rows.values())))
     elif sheet.separator != "," and _has_row_names(headers, list(rows.values())):
@@ -42,6 +44,22 @@ def find_table(sheet: Sheet) -> Layout:
     return Layout(
         headers, {n: _padded(row, len(headers))[: len(headers)] for n, row in rows.items()}
     )
+
+
+def _with_unit(header: str, unit: str, where: str) -> str:
+    """A header joined to its cell in a row of units."""
+    if is_missing(unit):
+        return header
+    bracketed = re.search(r"(?<=.)[(\[]([^()\[\]]*)[)\]]$", header)
+    own = bracketed[1] if bracketed else re.split(r"[\s_.]", header)[-1]
+    above, below = (UNITS.get(each.strip().lower()) for each in (own, unit))
+    if bracketed is None and (own == header or above is None):
+        return f"{header} ({unit})"
+    if above and below and above != below:
+        raise InputError(f'{where}: the unit under "{header}" is {unit}. Correct one of them.')
+    if above is None and bracketed:
+        return f"{header[:-1]}, {unit}{header[-1]}"
+    return header
 
 
 def _has_row_names(headers: list[str], rows: list[list[str]]) -> bool:
@@ -60,7 +78,7 @@ def _kinds_of_column(rows: list[list[str]]) -> tuple[list[int], list[int]]:
         cells = [row[index] for row in rows if index < len(row) and row[index]]
         if 2 * len(cells) > len(rows):
             used.append(index)
-            if 2 * sum(is_number(cell) or is_missing(cell) for cell in cells) >= len(cells):
+            if 2 * sum(map(is_figure, cells)) >= len(cells):
                 numeric.append(index)
     return used, numeric
 
@@ -73,7 +91,7 @@ def _header_row(rows: dict[int, list[str]], used: list[int], numeric: list[int])
         if 2 * len(filled) <= len(used) and (not filled or filled != used[1:]):
             continue
         cells = [row[index] for index in filled if index in numeric]
-        words = [cell for cell in cells if not (is_number(cell) or is_missing(cell))]
+        words = [cell for cell in cells if not is_figure(cell)]
         if header is None:
             header = number
         elif not words or _is_units(row):
@@ -96,10 +114,13 @@ def _counts_up(cells: list[str]) -> bool:
 def _is_units(row: list[str]) -> bool:
     cells = [cell.lower() for cell in row if not is_missing(cell)]
     known = [cell in UNITS or cell[0] + cell[-1] in ("()", "[]") for cell in cells]
-    telling = any(unit and len(cell) > 1 for cell, unit in zip(cells, known, strict=True))
+    telling = any(
+        unit and len(cell) > 1 and cell not in _ALSO_HEADERS
+        for cell, unit in zip(cells, known, strict=True)
+    )
     # "-" is how a row of units marks a column that has none.
     plain = set(row) - {""} == {"-"} or (any(known) and "-" in row)
-    return (telling or plain) and not any(map(is_number, cells))
+    return (telling or plain) and not any(map(is_number, cells)) and "age" not in cells
 
 
 def _drop_remarks(sheet: Sheet, rows: dict[int, list[str]], numeric: list[int], width: int) -> None:

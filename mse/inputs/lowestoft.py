@@ -124,6 +124,8 @@ def read_quantity(path: Path) -> Quantity:
         )
     by_year, by_age = _LAYOUTS[int(code)]
     rows = _rows(lines[3:], len(ages) if by_age else 1, spare_columns=by_age)
+    if by_year and len(rows) > len(years) and (rows == rows[0]).all():
+        rows = rows[: len(years)]  # it does not matter which of them are spare
     if len(rows) != (len(years) if by_year else 1):
         wanted = f"{len(years)}, for {years[0]}-{years[-1]}" if by_year else "one"
         raise InputError(

@@ -63,7 +63,9 @@ class SampleColumns:
             if column.unit not in (None, "years"):
                 raise InputError(f"{table.source}: give {column.header} in years.")
             return table.ages(column, _AGE)
-        return table.numbers(column, POSITIVE if name in UNITS_OF else Parameter())
+        if name in UNITS_OF:
+            return table.numbers(column, POSITIVE, units=UNITS_OF[name])
+        return table.numbers(column, units=("m",) if name == "depth" else ())
 
     def months(self, name: str, column: Column) -> NDArray[Any]:
         if name == "date":

@@ -200,7 +200,7 @@ def _read(reader: SampleColumns, found: Found, options: FitOptions) -> dict[str,
         bounds = POSITIVE if name == "length" else NOT_NEGATIVE
         if column.unit in ("thousands", "millions", "billions") and name == "batch_fecundity":
             warn(f"The batches are in {column.unit} of eggs, and so is any total built on them.")
-        return {**columns, "outcome": table.numbers(column, bounds)}
+        return {**columns, "outcome": table.numbers(column, bounds, units=UNITS_OF.get(name, ()))}
 
     total = found["fish"][1] if "fish" in found else None
     counts = None if options.yes or name == "sex" else reader.counts(column, total)

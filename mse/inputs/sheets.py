@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mse.errors import InputError, suggestion, warn
-from mse.inputs.cells import EITHER_MARK, is_number
+from mse.inputs.cells import EITHER_MARK, is_number, split_unit
 from mse.inputs.text import MAX_BYTES, read_bytes, read_text
 
 MAX_CELLS = 50_000_000
@@ -63,6 +63,7 @@ def _separator(text: str) -> str:
     split = {
         each: [row for row in _split(sample, each).values() if len(row) > 1] for each in _SEPARATORS
     }
+    split[" "] = [row for row in split[" "] if not split_unit(" ".join(row))[1]]
     scores = {each: sum(any(map(is_number, row)) for row in rows) for each, rows in split.items()}
     if not any(scores[each] for each in _SEPARATORS[:-1]):
         scores |= {each: len(split[each]) for each in _SEPARATORS[:-1]}

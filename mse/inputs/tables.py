@@ -1,7 +1,7 @@
 """The one reader of users' tables: a file as people save it gives what a clean one would."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -54,7 +54,10 @@ class Column:
     name: str
     """The header in lower case with underscores, and without a unit in brackets."""
     unit: str | None
-    """From `length (cm)`, `length_cm` or `mature %`; as `mse.units` spells it, if known there."""
+    """From `length (cm)`, `length_cm`, `mature %` or cells that all end as `41 cm` does.
+
+    As `mse.units` spells it, if known there.
+    """
     cells: tuple[str, ...]
     stem: str = ""
     """`name` without a unit at its end."""
@@ -62,7 +65,7 @@ class Column:
     @classmethod
     def of(cls, header: str, cells: Sequence[str]) -> "Column":
         header = " ".join(header.split())
-        text, unit = header.lower(), None
+        text, unit = header.translate(spelling.FULL_WIDTH).lower(), None
         if (bracketed := _BRACKETED.search(text)) and bracketed.start():
             text, inside = text[: bracketed.start()], bracketed[1].strip()
             known = [UNITS[word] for word in re.split(r"[\s,;]+", inside) if word in UNITS]
@@ -77,12 +80,21 @@ class Column:
             stem, unit = before, UNITS[last]
         elif unit is None and UNITS.get(name.partition("_")[0]) == "%":
             stem, unit = name.partition("_")[2], "%"
-        return cls(header, name, unit, tuple(cell.strip() for cell in cells), stem)
+        cells = tuple(cell.strip() for cell in cells)
+        if unit not in UNITS:
+            unit = _shared_unit(cells) or unit
+        return cls(header, name, unit, cells, stem)
 
     @property
     def missing(self) -> BoolArray:
         """Which cells are blank, NA or the like."""
         return np.array([spelling.is_missing(cell) for cell in self.cells], dtype=bool)
+
+
+def _shared_unit(cells: Sequence[str]) -> str | None:
+    units = (spelling.split_unit(cell)[1] for cell in cells if not spelling.is_missing(cell))
+    first = next(units, None)
+    return first if first and all(unit == first for unit in units) else None
 
 
 @dataclass(frozen=True)
@@ -129,9 +141,18 @@ class Table:
         return replace(self, columns=tuple(columns), row_numbers=numbers)
 
     def numbers(
-        self, column: Column, bounds: Parameter = ANY, *, missing: bool = False
+        self,
+        column: Column,
+        bounds: Parameter = ANY,
+        *,
+        missing: bool = False,
+        units: Collection[str] = (),
     ) -> FloatArray:
-        """A column's values; percentages become proportions. `missing` allows gaps, as NaN."""
+        """A column's values; percentages become proportions. `missing` allows gaps, as NaN.
+
+        `units` are those that the quantity can have, and so may follow a number in its cell.
+        """
+        column = self._without_units(column, units)
         mark, values = self._decimal_mark(column), np.full(len(self), np.nan)
         parsed = {cell: spelling.number(cell, mark) for cell in set(column.cells)}
         for row, cell in enumerate(column.cells):
@@ -157,7 +178,7 @@ class Table:
 
     def whole_numbers(self, column: Column) -> IntArray:
         """Ages or years. A plus group may be written as 10+."""
-        values = {}
+        column, values = self._without_units(column, ("years",)), {}
         for cell in dict.fromkeys(column.cells):
             whole = _WHOLE.fullmatch(cell.removeprefix("+").removeprefix("≥").removeprefix(">="))
             whole = whole or re.fullmatch(r"([0-9]{1,9})\.000", cell)
@@ -168,6 +189,7 @@ class Table:
 
     def ages(self, column: Column, bounds: Parameter = ANY, *, missing: bool = False) -> FloatArray:
         """Ages of single fish, which may be fractions; 10+ counts as 10."""
+        column = self._without_units(column, ("years",))
         plain = replace(column, cells=tuple(cell.removesuffix("+") for cell in column.cells))
         return self.numbers(plain, bounds, missing=missing)
 
@@ -220,6 +242,17 @@ class Table:
         if any(len(cell) == 5 and cell.isdigit() for cell in meant):
             warn(f"{self.source}: {column.header} is read as Excel's count of days since 1900.")
         return np.array([meant[cell].get(orders[0]) for cell in column.cells], "datetime64[D]")
+
+    def _without_units(self, column: Column, units: Collection[str]) -> Column:
+        if not units:
+            return column
+        split = {cell: spelling.split_unit(cell) for cell in dict.fromkeys(column.cells)}
+        for cell, (_, unit) in split.items():
+            if unit in units and unit != column.unit:
+                advice = f'Give the whole column in one unit, headed as "{column.stem} ({unit})".'
+                raise self._unreadable(column.cells.index(cell), column, advice)
+        bare = {cell: number for cell, (number, unit) in split.items() if unit in units}
+        return replace(column, cells=tuple(bare.get(cell, cell) for cell in column.cells))
 
     def _unreadable(self, row: int, column: Column, advice: str) -> InputError:
         cell = " ".join(column.cells[row].split())

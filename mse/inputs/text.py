@@ -34,6 +34,7 @@ _PATH_KEY = re.compile(
     re.MULTILINE,
 )
 _LONE_BACKSLASH = re.compile(r"(?<!\\)\\(?!\\|u[0-9a-fA-F]{4})")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _CHUNK = 1 << 24
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
 
@@ -158,6 +159,12 @@ def _with_newlines(text: str) -> str:
 
 
 def _in_code_page(path: Path, data: bytes) -> str:
+    parts = data.decode("utf-8", errors="surrogateescape")
+    if 0 < 2 * len(_NOT_UTF8.findall(parts)) < len(re.findall(r"[^\0-\x7f]", parts)):
+        warn(f"{path} mixes UTF-8 with another encoding. If its words look wrong, save it again.")
+        return _NOT_UTF8.sub(
+            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), parts
+        )
     # Detectors misjudge a few scattered accents, which are nearly always Western European.
     if b"\0" not in data and re.search(rb"[\x80-\xff]{3}", data):
         from charset_normalizer import from_bytes

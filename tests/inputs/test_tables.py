@@ -45,6 +45,12 @@ def headed(rows, change):
     return joined([[change(header) for header in rows[0]], *rows[1:]])
 
 
+def with_units_in_cells(rows):
+    units = ["yr", *(header.partition(" ")[2].strip("()") for header in rows[0][1:])]
+    typed = (zip(row, units, strict=True) for row in rows[1:])
+    return [rows[0], *([f"{c} {unit}" if c != "" else c for c, unit in row] for row in typed)]
+
+
 TITLE = "Données d'été, table 1\n\n"
 SPELLINGS = {
     "utf-8": lambda rows: TITLE + joined(rows),
@@ -81,6 +87,19 @@ SPELLINGS = {
     "row of units": lambda rows: joined(
         [*zip(*(h.partition(" ")[::2] for h in rows[0]), strict=True), *rows[1:]]
     ),
+    "row that repeats the units": lambda rows: joined(
+        [rows[0], [h.partition(" ")[2].strip("()") or "-" for h in rows[0]], *rows[1:]]
+    ),
+    "units in cells": lambda rows: joined(with_units_in_cells(rows)),
+    "units in cells alone": lambda rows: headed(with_units_in_cells(rows), lambda h: h.split()[0]),
+    "units after decimal commas": lambda rows: joined(with_units_in_cells(rows), ";").replace(
+        ".", ","
+    ),
+    "full-width brackets": lambda rows: headed(
+        rows, lambda h: h.replace("(", "\uff08").replace(")", "\uff09")
+    ),
+    "totals and means": lambda rows: joined([*rows, ["Total", "", 9, 9, 9], ["Mean:", *"3333"]]),
+    "subtotals": lambda rows: joined([*rows[:2], ["1 Total", "", 9, 9, 9], *rows[2:]]),
     "row of no units": lambda rows: joined([rows[0], "-" * 5, *rows[1:]]),
     "plus group": lambda rows: joined([*rows[:-1], ["3+", *rows[-1][1:]]]),
     "xlsx": lambda rows: workbook(data=[["A title"], [], *([None, *row] for row in rows)]),
@@ -106,11 +125,11 @@ def test_a_stock_table_in_any_spelling(tmp_path, spelling):
 def test_fish_samples_in_any_spelling(tmp_path, spelling):
     table = read_table(written(tmp_path, "fish.csv", SPELLINGS[spelling](FISH)))
     length = table.column("length")
-    assert (table.numbers(length).tolist(), length.unit) == ([20.5, 31, 42.5], "cm")
+    assert (table.numbers(length, units=["cm"]).tolist(), length.unit) == ([20.5, 31, 42.5], "cm")
     assert table.ages(table.column("age")).tolist() == [1, 2, 3]
     assert table.flags(table.column("mature")).tolist() == [0, 1, 1]
     assert table.dates(table.column("date")).astype(str).tolist() == [row[1] for row in FISH[1:]]
-    weights = table.numbers(table.column("weight"), missing=True)
+    weights = table.numbers(table.column("weight"), missing=True, units=["kg"])
     np.testing.assert_array_equal(weights, [0.125, np.nan, 1.125])
 
 

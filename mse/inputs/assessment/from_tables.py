@@ -13,7 +13,7 @@ from mse.inputs.assessment.settings import AssessmentSettings
 from mse.inputs.schema.stock import StockSettings
 from mse.inputs.stocks.at_age import COLUMNS, stock_from_quantities
 from mse.inputs.stocks.by_year import spans
-from mse.inputs.stocks.keyed import read_keyed
+from mse.inputs.stocks.keyed import read_keyed, refuse_total_among_fleets
 from mse.inputs.tables import Column, Table, TableOptions, read_table
 from mse.population.stock import Reported, Stock
 from mse.uncertainty.parameters import POSITIVE, Parameter
@@ -139,6 +139,8 @@ def _records(table: Table, kind: str) -> list[Record]:
     names = np.array(table.text(label) if label else ["catch" if kind == "fleet" else kind])
     if label is None:
         return [_record(table, str(names[0]))]
+    if kind == "fleet":
+        refuse_total_among_fleets(table, label)
     return [_record(table.where(names == name), name) for name in dict.fromkeys(names.tolist())]
 
 
@@ -147,7 +149,7 @@ def _record(table: Table, name: str) -> Record:
         column = table.find(header)
         if column is None or column.missing.all():
             return None
-        return table.numbers(column, bounds, missing=True)
+        return table.numbers(column, bounds, missing=True, units=GRAMS if header == "total" else ())
 
     years = table.whole_numbers(table.column("year"))
     for row in (row for row, year in enumerate(years) if year in years[:row]):

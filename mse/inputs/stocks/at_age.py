@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mse.arrays import FloatArray, IntArray
+from mse.arrays import FloatArray, IntArray, ratio
 from mse.errors import InputError, warn
 from mse.inputs.schema.stock import StockSettings, TableKey
 from mse.inputs.stocks.by_year import filled_in, history_of, spans, units_of
@@ -17,8 +17,10 @@ from mse.uncertainty.parameters import POSITIVE, Parameter
 from mse.units import CENTIMETRES, FISH, GRAMS
 
 _AMOUNT, _SHARE = Parameter(at_least=0), Parameter(at_least=0, at_most=1)
+_WEIGHTS = ("stock_weight", "catch_weight", "landings_weight")
+_UNITS = {**dict.fromkeys(_WEIGHTS, GRAMS), "length": CENTIMETRES, "numbers": FISH}
 COLUMNS = {
-    name: Wanted(bounds, tuple(others.split()))
+    name: Wanted(bounds, tuple(others.split()), tuple(_UNITS.get(name, ())))
     for name, bounds, others in (
         ("natural_mortality", POSITIVE, "m nat_m nat_mort natmor nm m_at_age"),
         ("maturity", _SHARE, "mat mature proportion_mature prop_mature prop_mat p_mat mat_prop mo "
@@ -41,8 +43,8 @@ COLUMNS = {
         ("numbers", _AMOUNT, "n stock_n n_at_age naa abundance number numbers_at_age"),
     )
 }  # fmt: skip
+_CAUGHT = {"catch_n": Wanted(_AMOUNT, ()), "landings_n": Wanted(_AMOUNT, ())}
 _REQUIRED = ("natural_mortality", "maturity", "stock_weight")
-_WEIGHTS = ("stock_weight", "catch_weight", "landings_weight")
 _BESIDE: tuple[TableKey, ...] = ("fishing_mortality", "numbers")
 
 
@@ -53,7 +55,7 @@ def stock_from_tables(settings: StockSettings) -> Stock:
         table = table_of("[stock.at_age]", given)
     else:
         table = read_table(given, settings.table_options("at_age"))
-    quantities = read_keyed(table, COLUMNS)
+    quantities = _with_landed_fraction(read_keyed(table, COLUMNS | _CAUGHT))
     for name in _REQUIRED:
         if name not in quantities:
             table.column(name)
@@ -61,6 +63,24 @@ def stock_from_tables(settings: StockSettings) -> Stock:
     if quantities["maturity"].ages is None:
         table.column("age")
     return stock_from_quantities(quantities, settings, Reported("Tables"))
+
+
+def _with_landed_fraction(quantities: dict[str, Keyed]) -> dict[str, Keyed]:
+    """An FLStock saved as a data frame gives it as numbers caught and landed."""
+    caught, landed = (quantities.pop(name, None) for name in _CAUGHT)
+    if (
+        caught is None
+        or landed is None
+        or "landed_fraction" in quantities
+        or caught.values.shape != landed.values.shape
+        or str(caught.years) != str(landed.years)
+    ):
+        if unused := caught or landed:
+            warn(f"{unused.source}: its numbers caught or landed are not used.")
+        return quantities
+    share = np.minimum(ratio(landed.values, caught.values, 1.0), 1)
+    share[np.isnan(landed.values + caught.values)] = np.nan
+    return quantities | {"landed_fraction": replace(landed, values=share, unit=None)}
 
 
 def stock_from_life_history(settings: StockSettings, at_age: AtAge) -> Stock:

@@ -26,6 +26,8 @@ _KEYS = {
 _NAMING = ("variable", "quantity", "slot", "parameter", "qname", "name")
 _VALUE = ("value", "data", "estimate", "freq")
 _ACROSS = re.compile(r"(?P<prefix>[a-z_]*?)_?(?P<number>[0-9]{1,4})(?:_0)?_?(?:\+|plus|p)?")
+_UNDER_A_YEAR = re.compile("day|week|mo|quarter|season")
+_ALL_FLEETS = ("total", "totals", "all", "allfleets", "sum", "combined")
 _MAX_CELLS = 50_000_000
 
 
@@ -33,6 +35,7 @@ class Wanted(NamedTuple):
     bounds: Parameter
     names: tuple[str, ...]
     """Its usual other names."""
+    units: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,10 @@ def read_keyed(table: Table, wanted: Mapping[str, Wanted]) -> dict[str, Keyed]:
     """Those of the wanted quantities that the table has. A single one need not be named."""
     table = _females_only(table)
     keys = {key: column for key, names in _KEYS.items() if (column := table.find(*names))}
+    if "fleet" in keys:
+        refuse_total_among_fleets(table, keys["fleet"])
+    if "age" in keys and _UNDER_A_YEAR.match(keys["age"].unit or ""):
+        raise InputError(f"{table.source}: give {keys['age'].header} in years, the model's step.")
     rest = [column for column in table.columns if column not in keys.values()]
     across = {} if {"age", "year"} <= keys.keys() else _across(rest)
     if len(across) < 2:
@@ -80,23 +87,35 @@ def read_keyed(table: Table, wanted: Mapping[str, Wanted]) -> dict[str, Keyed]:
         for name, label in _named(labels, labels.columns, wanted).items():
             rows = np.array([" ".join(cell.split()) == label.header for cell in naming.cells])
             columns = {value: 0} if value else across
-            found[name] = _keyed(table, rows, keys, columns, axis, label, name, wanted[name].bounds)
+            found[name] = _keyed(table, rows, keys, columns, axis, label, name, wanted[name])
         return found
     everything = np.ones(len(table), dtype=bool)
     if across and len(wanted) == 1:
-        ((name, (bounds, _)),) = wanted.items()
-        return {name: _keyed(table, everything, keys, across, axis, None, name, bounds)}
+        (name,) = wanted
+        return {name: _keyed(table, everything, keys, across, axis, None, name, wanted[name])}
     rest = [column for column in rest if column.header and not column.missing.all()]
     if len(wanted) == 1:
-        ((name, (_, others)),) = wanted.items()
-        column = table.find(name, *others, *_VALUE)
+        (name,) = wanted
+        column = table.find(name, *wanted[name].names, *_VALUE)
         columns_found = {name: column} if column else {}
     else:
         columns_found = _named(table, tuple(rest), wanted)
     return {
-        name: _keyed(table, everything, keys, {column: 0}, "", None, name, wanted[name].bounds)
+        name: _keyed(table, everything, keys, {column: 0}, "", None, name, wanted[name])
         for name, column in columns_found.items()
     }
+
+
+def refuse_total_among_fleets(table: Table, fleet: Column) -> None:
+    """Fleets are added up, so their total would count each fish twice."""
+    names = list(dict.fromkeys(fleet.cells))
+    for name in names:
+        if squashed(name) in _ALL_FLEETS and len(names) > 1:
+            raise table.error(
+                fleet.cells.index(name),
+                f'{fleet.header} is "{name}", which would be added to the other fleets. Keep '
+                "either the fleets or their total; if it is a fleet of its own, rename it.",
+            )
 
 
 def _females_only(table: Table) -> Table:
@@ -139,7 +158,7 @@ def _keyed(
     axis: str,
     label: Column | None,
     name: str,
-    bounds: Parameter,
+    wanted: Wanted,
 ) -> Keyed:
     """One quantity from some rows. `columns` hold it; several of them lie along `axis`."""
     table = whole if rows.all() else whole.where(rows)
@@ -147,7 +166,12 @@ def _keyed(
     cells = [own[id(column)] for column in columns]
     if label is not None:
         cells = [replace(c, header=label.header, unit=label.unit or c.unit) for c in cells]
-    values = np.column_stack([table.numbers(column, bounds, missing=True) for column in cells])
+    values = np.column_stack(
+        [table.numbers(each, wanted.bounds, missing=True, units=wanted.units) for each in cells]
+    )
+    units = sorted({each.unit for each in cells if each.unit and each.unit in wanted.units})
+    if len(units) > 1:
+        raise InputError(f"{table.source}: {name} is in {' and '.join(units)}. Use one unit.")
 
     along: dict[str, np.ndarray] = {}
     places = dict.fromkeys(_KEYS, np.zeros((1, 1), dtype=np.int64))
@@ -190,5 +214,6 @@ def _keyed(
     array = np.full(shape, np.nan)
     array.flat[flat] = values
     summed = np.where(np.isnan(array).all(axis=-1), np.nan, np.nansum(array, axis=-1))
+    unit = units[0] if units else cells[0].unit
     members = tuple(along["member"].tolist()) if shape[2] > 1 else None
-    return Keyed(table.source, along.get("year"), along.get("age"), members, summed, cells[0].unit)
+    return Keyed(table.source, along.get("year"), along.get("age"), members, summed, unit)
