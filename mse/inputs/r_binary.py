@@ -12,8 +12,9 @@ from mse.inputs.r_text import MAX_IN_SEQUENCES, MAX_NESTING, RObject
 
 _WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n")
 _ONE_OBJECT = re.compile(rb"X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n")
-# The library spends a level of recursion on each object in a workspace.
-_RECURSION_LIMIT = 10_000
+_USUAL_FORM = re.compile(rb"(RDX[23]\n)?X\n")
+# The library spends two levels of recursion on each object in a workspace.
+_RECURSION_LIMIT = 20_000
 
 
 def is_r_binary(head: bytes) -> bool:
@@ -23,14 +24,12 @@ def is_r_binary(head: bytes) -> bool:
 
 def parse_r_binary(data: bytes) -> RObject:
     """A workspace gives a named list of its objects. `data` is already unpacked."""
-    from rdata.parser import parse_data
-
     usual_limit = sys.getrecursionlimit()
     try:
         sys.setrecursionlimit(max(usual_limit, _RECURSION_LIMIT))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            parsed = parse_data(data, altrep_constructor_dict=_bounded_constructors())
+            parsed = _parsed(data)
         return _converted(parsed.object, depth=0)
     except InputError:
         raise
@@ -43,6 +42,21 @@ def parse_r_binary(data: bytes) -> RObject:
         ) from None
     finally:
         sys.setrecursionlimit(usual_limit)
+
+
+def _parsed(data: bytes) -> Any:
+    from rdata.parser import parse_data
+
+    from mse.inputs.r_workspace import WorkspaceParser
+
+    constructors = _bounded_constructors()
+    if not (start := _USUAL_FORM.match(data)):
+        return parse_data(data, altrep_constructor_dict=constructors)
+    body = memoryview(data)[start.end() :]
+    parser = WorkspaceParser(body, expand_altrep=True, altrep_constructor_dict=constructors)
+    parsed = parser.parse_all()
+    parser.check_complete()
+    return parsed
 
 
 def _too_deep() -> InputError:

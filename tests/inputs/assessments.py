@@ -78,7 +78,8 @@ def bam(scale=1.0, steepness=0.8, misstated=1.0, **changes):
         "Z.age": M + F,
     }
     for section, values in changes.items():
-        content[section.replace("_", ".")] |= values
+        name = section.replace("_", ".")
+        content[name] = content[name] | values if name in content else values
     return _r(content)
 
 

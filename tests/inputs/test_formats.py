@@ -79,6 +79,32 @@ def test_an_flstock_gives_its_units_discards_and_plus_group(tmp_path):
     assert inspection_of(path, plus_group=True).stock.at_age.plus_group
 
 
+def test_bam_output_that_changes_by_year_gives_its_ssb(tmp_path):
+    female = np.linspace(0.5, 1, len(made.YEARS))
+    by_year = np.outer(female, np.ones(made.AGES))
+    content = made.bam(
+        misstated=female, reprod=by_year * made.MATURITY * made.WEIGHT, prop_female_age=by_year
+    )
+    found = inspect_stock(written(tmp_path, "s.rdat", content))
+    np.testing.assert_allclose(found["ssb"], female * made.SSB, rtol=1e-7)
+
+
+def test_an_flstock_saved_as_a_data_frame(tmp_path):
+    slots = {"stock.n": made.N, "harvest": made.F, "m": made.M, "mat": made.MATURITY}
+    slots |= dict.fromkeys(("m.spwn", "harvest.spwn"), made.SPAWN_TIME)
+    slots |= {"stock.wt": made.WEIGHT, "catch.wt": made.WEIGHT, "landings.wt": 1.2 * made.WEIGHT}
+    slots |= {"catch.n": 4.0, "landings.n": 3.0}
+    rows = [
+        f"{slot},{age},{made.YEARS[year]},unique,all,unique,1,{value}"
+        for slot, values in slots.items()
+        for (year, age), value in np.ndenumerate(np.broadcast_to(values, made.F.shape))
+    ]
+    content = "\n".join(["slot,age,year,unit,season,area,iter,data", *rows])
+    found = inspection_of(written(tmp_path, "s.csv", content))
+    np.testing.assert_allclose(found.as_dict()["ssb"], made.SSB)
+    np.testing.assert_allclose(found.stock.at_age.landings_weight[:, 0], 0.9 * made.WEIGHT)
+
+
 def test_one_of_several_stocks_is_chosen_by_name(tmp_path):
     path = written(tmp_path, "s.rds", made.rds(cod=made.flstock(), sole=made.flstock([2.0])))
     np.testing.assert_allclose(inspect_stock(path, name="sole")["ssb"], 2 * made.SSB)
@@ -100,6 +126,7 @@ BOMB = "list(" + ",".join(["1:999999"] * 30) + ")"
         (made.bam(a_series={"M": made.M[:-1]}), "M in a.series must hold 6"),
         (made.bam(steepness=0.1), "steepness must be above 0.2"),
         ('list(info = system("ls"))', "is code"),
+        ('new("FLStock", catch = new("FLQuant"))', "with saveRDS"),
         ("list(" * 60, "nested more than 50"),
         (BOMB, "sequences hold over"),
         (made.rds(made.flstock())[:-50], "cut short"),
@@ -116,7 +143,7 @@ BOMB = "list(" + ",".join(["1:999999"] * 30) + ")"
         ({"a.rdat": made.bam(), "b.rdat": made.bam()}, "as ensemble"),
         ({}, "no file at the top"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_what_cannot_be_read_faithfully_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):

@@ -195,6 +195,8 @@ def _history(file: _Section, at_age: AtAge) -> History:
         by_year = file.years_by_age("M.age", ages, years)[:years]
         if (by_year != at_age.natural_mortality).any():
             biology = [at_age.changed(natural_mortality=each) for each in by_year]
+    if file.name_of("reprod") and not file.name_of("SSB.age.pred"):
+        biology = _with_output_by_year(file, biology)
     if file.name_of("SSB.age.pred") and at_age.reproductive_output is not None:
         each = np.exp(-total * at_age.spawn_time) * at_age.reproductive_output
         output = file.years_by_age("SSB.age.pred", ages, years)[:years]
@@ -212,6 +214,25 @@ def _history(file: _Section, at_age: AtAge) -> History:
             None if initial is None else np.maximum(initial[:, None] - natural[0], 0)
         ),
     )
+
+
+def _with_output_by_year(file: _Section, biology: list[AtAge]) -> list[AtAge]:
+    """Where the age at which fish change sex has moved, `a.series` has only the last year's."""
+    ages, years = len(biology[0].weight), len(biology)
+    by_year = {
+        field: file.years_by_age(name, ages, years)
+        for field, name in (
+            ("reproductive_output", "reprod"),
+            ("proportion_female", "prop.female.age"),
+        )
+        if file.name_of(name)
+    }
+    if all((values == values[0]).all() for values in by_year.values()):
+        return biology
+    return [
+        each.changed(**{field: values[year] for field, values in by_year.items()})
+        for year, each in enumerate(biology)
+    ]
 
 
 def _recruitment(parms: _Section) -> AssessedRecruitment | None:

@@ -26,7 +26,8 @@ _POWERS |= {"1e6": "millions", "1e+06": "millions", "10^9": "billions", "1e9": "
 
 
 def is_flstock(content: RObject) -> bool:
-    return {"stock.n", "harvest", "mat"} <= content.attributes.keys()
+    """A fit, such as an `FLSAM`, has some of these slots, but never all."""
+    return {"stock.n", "harvest", "mat", "stock.wt", "m.spwn"} <= content.attributes.keys()
 
 
 class _Slots:

@@ -13,7 +13,8 @@ from mse.inputs.stocks.flr import flr_stock, is_flstock
 from mse.inputs.text import program_text, read_unpacked
 from mse.population.stock import Stock
 
-_R_TEXT = re.compile(r"(?:\s|#[^\n]*+)*+(?:\S++\s*+<-\s*+)?(?:structure|list)\(")
+_R_TEXT = re.compile(r"(?:\s|#[^\n]*+)*+(?:\S++\s*+<-\s*+)?(?:structure|list|(?P<s4>new))\(")
+_HEAD = 16_384
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -23,6 +24,8 @@ def recognises(path: Path, head: bytes) -> bool:
 def read(path: Path, settings: StockSettings) -> Stock:
     data = read_unpacked(path)
     with located(path):
+        if (start := _R_TEXT.match(program_text(data[:_HEAD]))) and start["s4"]:
+            raise InputError("it is R code that builds an object. Save the stock with saveRDS().")
         content = parse_r_binary(data) if is_r_binary(data) else parse_r(program_text(data))
         chosen = _chosen(dict(_stocks_in(content, "")), settings.name)
         if is_flstock(chosen):
@@ -36,6 +39,8 @@ def _stocks_in(content: RObject, name: str) -> Iterator[tuple[str, RObject]]:
     """Each under its name as R would write it, such as stocks$cod."""
     if is_flstock(content) or {"info", "parms"} <= set(content.names):
         yield name, content
+    elif is_flstock(stock := content.attributes.get("stock", RObject([]))):  # as in an FLom
+        yield name, stock
     elif isinstance(content.values, list):
         names = content.names
         for index, item in enumerate(content.values):
@@ -47,7 +52,7 @@ def _chosen(stocks: dict[str, RObject], wanted: str | None) -> RObject:
     if not stocks:
         raise InputError(
             "it holds R data, but neither an FLStock nor BAM's output (a list with info, parms "
-            "and a.series). Give one of those, or tables at age."
+            "and a.series). Give one of those, or tables at age. For an FLR fit, save stock + fit."
         )
     short = {name.rpartition("$")[2]: stock for name, stock in stocks.items()}
     listed = short if len(short) == len(stocks) else stocks
