@@ -100,6 +100,20 @@ def test_files_are_found_in_any_case_with_a_prefix_and_by_fleet(lowestoft):
     assert [fleet.name for fleet in read(lowestoft).fleets] == ["00001", "00002"]
 
 
+def test_the_names_of_the_vpa_suite_give_the_same_data(lowestoft):
+    expected = read(lowestoft)
+    names = {"cn": "CANUM", "cw": "WECA", "sw": "WEST", "nm": "NATMOR", "mo": "MATPROP"}
+    for stem, name in (names | {"pm": "MPROP", "pf": "FPROP", "survey": "TUN"}).items():
+        (lowestoft / f"{stem}.dat").rename(lowestoft / f"ple-{name}.txt")
+    data = read(lowestoft)
+    np.testing.assert_array_equal(data.fleets[0].at_age, expected.fleets[0].at_age)
+    for name in ("weight", "catch_weight", "maturity", "spawn_time", "fishing_before_spawning"):
+        np.testing.assert_array_equal(data.by_year(name), expected.by_year(name))
+    (lowestoft / "ple-fleet.txt").write_text("")
+    with pytest.raises(InputError, match="Keep one"):
+        read(lowestoft)
+
+
 def test_settings_choose_years_and_fold_older_ages_into_a_plus_group(lowestoft):
     trawl = {"name": "Trawl", "ages": [2, 4], "plus_group": True, "years": [1995, 2000]}
     data = read(lowestoft, years=[1993, 2008], survey=[{"timing": 0.9}, trawl])

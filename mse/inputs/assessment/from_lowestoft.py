@@ -1,4 +1,4 @@
-"""Assessment data from a folder of Lowestoft files, under the names that SAM gives them."""
+"""Assessment data from a folder of Lowestoft files, under SAM's names or the VPA suite's."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,7 @@ from mse.inputs.assessment.records import Record, Records, on_years
 from mse.inputs.assessment.settings import AssessmentSettings
 from mse.inputs.lowestoft import Quantity, read_quantity, read_surveys
 from mse.inputs.stocks.by_year import spans, units_of
+from mse.inputs.text import files_in
 from mse.population.stock import AtAge
 
 _BIOLOGY = {
@@ -22,17 +23,41 @@ _BIOLOGY = {
 }
 _SHARES = ("mo", "pm", "pf", "lf")
 _CATCH_FILE = re.compile(r"(?P<prefix>.*[_.-])?cn(?P<fleet>_(?!sum)\w+)?\.dat")
+_OTHER_NAMES = {
+    "cn": "canum",
+    "cw": "weca",
+    "sw": "west",
+    "nm": "natmor",
+    "mo": "matprop",
+    "pm": "mprop",
+    "pf": "fprop",
+    "survey": "fleet tun tuning",
+}
+_STEMS = {name: stem for stem, others in _OTHER_NAMES.items() for name in (stem, *others.split())}
+_ANY_FILE = re.compile(r"(?P<prefix>.*[_.-])?(?P<name>[a-z]+)\.(?:dat|txt)")
 
 
 def holds_lowestoft(folder: Path) -> bool:
-    return any(_CATCH_FILE.fullmatch(path.name.lower()) for path in folder.iterdir())
+    return any(map(_CATCH_FILE.fullmatch, _by_sam_name(folder)))
+
+
+def _by_sam_name(folder: Path) -> dict[str, list[Path]]:
+    """Where the catch has SAM's name, files of other names are leftovers."""
+    paths = files_in(folder)
+    if any(_CATCH_FILE.fullmatch(path.name.lower()) for path in paths):
+        return {path.name.lower(): [path] for path in paths}
+    files: dict[str, list[Path]] = {}
+    for path in paths:
+        if (match := _ANY_FILE.fullmatch(path.name.lower())) and match["name"] in _STEMS:
+            files.setdefault(f"{match['prefix'] or ''}{_STEMS[match['name']]}.dat", []).append(path)
+    return files
 
 
 class _Folder:
     """Finds files in any case, and with any one prefix such as `cod_`."""
 
     def __init__(self, folder: Path) -> None:
-        self.path, self._files = folder, {path.name.lower(): path for path in folder.iterdir()}
+        self.path, self._files = folder, _by_sam_name(folder)
         matches = [match for name in sorted(self._files) if (match := _CATCH_FILE.fullmatch(name))]
         prefixes = sorted({match["prefix"] or "" for match in matches})
         if len(prefixes) > 1 and prefixes[0]:
@@ -49,7 +74,12 @@ class _Folder:
             )
 
     def find(self, stem: str) -> Path | None:
-        return self._files.get(f"{self._prefix}{stem}.dat")
+        found = self._files.get(f"{self._prefix}{stem}.dat", [])
+        if len(found) > 1:
+            raise InputError(
+                f"{self.path}: it has both {found[0].name} and {found[1].name}. Keep one."
+            )
+        return next(iter(found), None)
 
     def need(self, stem: str, what: str) -> Path:
         path = self.find(stem)
