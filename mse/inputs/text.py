@@ -159,8 +159,9 @@ def _with_newlines(text: str) -> str:
 
 
 def _in_code_page(path: Path, data: bytes) -> str:
+    # Asian code pages often pass for UTF-8 by chance, but not for accents in Latin words.
     parts = data.decode("utf-8", errors="surrogateescape")
-    if 0 < 2 * len(_NOT_UTF8.findall(parts)) < len(re.findall(r"[^\0-\x7f]", parts)):
+    if len(_NOT_UTF8.findall(parts)) < len(re.findall(r"(?<=[a-zA-Z])[\xc0-\u017f]", parts)):
         warn(f"{path} mixes UTF-8 with another encoding. If its words look wrong, save it again.")
         return _NOT_UTF8.sub(
             lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), parts
