@@ -34,7 +34,7 @@ MODELS = {
     "maturity": _OGIVES,
     "sex_change": _OGIVES,
     "growth": GROWTH_MODELS,
-    "weight": {"power": LengthWeight},
+    "length_weight": {"power": LengthWeight},
     "natural_mortality": MORTALITY_MODELS,
     "selectivity": {"logistic": Ogive, "dome": Dome},
     "recruitment": CURVES,
@@ -80,7 +80,7 @@ def _section(title: str, schema: type[Settings], level: int, without: Any = ()) 
         tables = [each for each in kinds if isinstance(each, type)]
         if key in without:
             continue
-        if tables and tables[0] is not Matrix and key != "length_weight":
+        if tables and tables[0] is not Matrix:
             inner[key] = tables[0]
         if schema is not Experiment or not tables:
             takes = ", ".join(each if isinstance(each, str) else "table" for each in kinds)
@@ -99,7 +99,7 @@ def _section(title: str, schema: type[Settings], level: int, without: Any = ()) 
         if issubclass(table, ModelTable):
             shared = set(ModelTable.model_fields) - {"model"}
         elif table is Alternative:
-            shared = set(WorldTables.model_fields) - {"weight"}
+            shared = set(WorldTables.model_fields)
         name = key if schema is Experiment else f"{title}.{key}"
         yield from _section(name, table, 2 if schema is Experiment else 3, shared)
 

@@ -50,6 +50,7 @@ def follow(page, capsys):
 
 
 def test_the_readme_and_then_the_page_on_results(folder, capsys):
+    copy_example("seatrout", folder / "experiments")  # as in a clone
     assert follow("README.md", capsys) >= 3
     assert follow("docs/results.md", capsys)
     assert (folder / "catch.png").exists()

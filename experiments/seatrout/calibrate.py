@@ -140,7 +140,7 @@ def write_at_age(path: Path, eggs: Eggs) -> None:
     """Maturity and weight are each age class's mean at mid-season, as in the paper."""
     models, values = eggs.models, eggs.values
     mature = models.maturity.model.proportion(values["maturity"], eggs.grid)
-    kilograms = models.weight.model.weight(values["weight"], eggs.grid) / 1000
+    kilograms = models.length_weight.model.weight(values["length_weight"], eggs.grid) / 1000
     columns = [eggs.mean_at_spawning(each).round(4) for each in (mature, kilograms)]
     header = ["age", "natural_mortality", "maturity", "stock_weight (kg)"]
     write_table(path, header, [AGES, NATURAL_MORTALITY, *columns])

@@ -43,6 +43,8 @@ def assess(
     does a fit that fails or is not identified, after writing all but its covariance.
     """
     chosen = _settings(settings)
+    if out is not None and Path(out).resolve() == Path(data).resolve():
+        raise InputError(f"{out} holds the data, and would then be read as a fit. Choose another.")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         observed = read_assessment_data(Path(data), chosen)

@@ -18,7 +18,7 @@ from mse.arrays import FloatArray
 from mse.errors import InputError, InputWarning, located, warn
 from mse.estimation.fitted import Fitted
 from mse.files import make_folder, replacing, write_text
-from mse.inputs.experiment_file import validated
+from mse.inputs.experiment_file import read_toml, validated
 from mse.inputs.fit_file import FILE_NAME, FitFile
 from mse.inputs.fitting import fit_samples, table_fed
 from mse.inputs.samples import SampledFish, read_grid, read_samples
@@ -212,6 +212,10 @@ def fit(
 def _write(result: Fit, folder: Path, predictions: pd.DataFrame | None) -> None:
     from mse.report.tables import inert
 
+    with suppress(InputError):
+        earlier = read_toml(folder / FILE_NAME).get("samples", {}).get("file")
+        if earlier not in (None, result._file().samples["file"]):
+            warn(f"{folder / FILE_NAME} held a fit to {earlier}, which this one replaces.")
     result.save(folder)
     path = folder / "predictions.csv"
     if predictions is not None:

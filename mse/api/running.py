@@ -1,10 +1,10 @@
 """The whole job in one call. Libraries load late, so that workers can start meanwhile."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mse.errors import InputError
 from mse.execution.claiming import claim
@@ -17,7 +17,7 @@ from mse.execution.status import OUTPUTS, is_finished
 from mse.execution.store import Store
 from mse.execution.workers import starting_workers, worker_count
 from mse.files import remove_leftovers
-from mse.inputs.experiment_file import read_experiment, with_overrides
+from mse.inputs.experiment_file import read_experiment, validated, with_overrides
 from mse.inputs.schema.experiment import Experiment
 from mse.inputs.schema.procedure import Procedure
 from mse.inputs.study import Study, prepare
@@ -28,9 +28,11 @@ from mse.risk.tally import Tally
 if TYPE_CHECKING:
     import xarray as xr
 
+Source: TypeAlias = str | PathLike[str] | Experiment | Mapping[str, Any]
+
 
 def load_study(
-    experiment: str | PathLike[str] | Experiment,
+    experiment: Source,
     replicates: int | None = None,
     seed: int | None = None,
 ) -> Study:
@@ -40,7 +42,7 @@ def load_study(
 
 
 def run(
-    experiment: str | PathLike[str] | Experiment,
+    experiment: Source,
     *,
     procedures: Iterable[Procedure] = (),
     out: str | PathLike[str] | None = None,
@@ -50,7 +52,7 @@ def run(
     overwrite: bool = False,
     progress: bool = False,
 ) -> "xr.DataTree":
-    """Run an experiment, given as a file or an `Experiment`, and return its result.
+    """Run an experiment, given as a file, an `Experiment` or its keys, and return its result.
 
     With `out`, also write `result.nc`, `summary.csv` and `report.html` in that folder, and keep
     finished blocks there: the same call then resumes, or adds only the further replicates. A
@@ -101,12 +103,14 @@ def finish(study: Study, store: Store) -> "xr.DataTree":
 
 
 def _load_experiment(
-    experiment: str | PathLike[str] | Experiment,
+    experiment: Source,
     replicates: int | None,
     seed: int | None,
     procedures: Iterable[Procedure] = (),
 ) -> Experiment:
-    if not isinstance(experiment, Experiment):
+    if isinstance(experiment, Mapping):
+        experiment = validated(Experiment, dict(experiment))
+    elif not isinstance(experiment, Experiment):
         experiment = read_experiment(experiment)
     added = [procedures] if isinstance(procedures, Procedure) else list(procedures)
     tables = [*experiment.procedure, *added] if added else None

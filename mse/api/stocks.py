@@ -53,6 +53,8 @@ def init_experiment(
     target = Path(out or "")
     if target.is_dir() or target.suffix.lower() != ".toml":
         target /= f"{name}.toml"
+    elif path.name.lower().startswith("report.sso") and not path.parent.name:
+        name = target.stem  # the current folder's name says nothing of the stock
     if target.exists() and not overwrite:
         raise InputError(
             f"{target} exists. Choose another with --out, or replace it with --overwrite."

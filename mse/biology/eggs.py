@@ -30,7 +30,7 @@ class Reproduction:
     batch_fecundity: Estimated[BatchFecundity] | None = None
     maturity: Estimated[Ogive] | None = None
     growth: Estimated[VonBertalanffy] | None = None
-    weight: Estimated[LengthWeight] | None = None
+    length_weight: Estimated[LengthWeight] | None = None
     sex_change: Estimated[Ogive] | None = None
     """The proportion male. It reaches eggs through the stock's proportion female."""
 
@@ -120,8 +120,10 @@ class Eggs:
         if not self._batch_is_by_length:
             return None
         assert self.models.batch_fecundity is not None
-        if self.models.weight and self.models.batch_fecundity.model.predictor == "weight":
-            return self._batch(self.models.weight.model.weight(self.values["weight"], lengths))
+        if self.models.length_weight and self.models.batch_fecundity.model.predictor == "weight":
+            return self._batch(
+                self.models.length_weight.model.weight(self.values["length_weight"], lengths)
+            )
         return self._batch(lengths)
 
     @cached_property
@@ -166,7 +168,9 @@ class Eggs:
         if self.models.batch_fecundity is None:
             return False
         predictor = self.models.batch_fecundity.model.predictor
-        return predictor == "length" or (predictor == "weight" and self.models.weight is not None)
+        return predictor == "length" or (
+            predictor == "weight" and self.models.length_weight is not None
+        )
 
     def _by_age(self, females: Females, with_maturity: bool) -> FloatArray:
         """The factors that do not depend on length."""

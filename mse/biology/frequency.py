@@ -55,18 +55,28 @@ class Polynomial(Spawning):
 class BatchPattern(Spawning):
     """One of the four shapes of Fitzhugh et al. (2012), with a mean of `mean_batches` over ages.
 
-    The paper's curves span 22 ages. They are stretched to end at `maximum_age`.
+    The paper's curves span a life of 22 years. They are stretched to end at `maximum_age`.
     """
 
     parameters: ClassVar[Parameters] = {"mean_batches": Parameter(above=0, default=1.0)}
     pattern: PatternName = "constant"
     maximum_age: float | None = None
-    """By default the stock's last age."""
+    """By default the last age."""
+    plus_group_mortality: float | None = None
+    """M in the last age, if that pools all older fish. It then spawns as they do unfished."""
 
     def spawns_per_year(self, values: Values, size: FloatArray) -> FloatArray:
         """`size` holds all of the stock's ages, over which the four areas are equal."""
-        linear, square, origin = _PATTERNS[self.pattern]
         oldest = self.maximum_age or max(size.max(), 1.0)
-        offset = np.minimum(size / oldest, 1) * _PATTERN_AGES - origin
-        shape = logistic(linear * offset + square * offset**2)
+        shape = self._shape(size / oldest)
+        if self.plus_group_mortality is not None:
+            further = np.arange(max(oldest - size.max(), 0) + 1)
+            reaching = np.exp(-self.plus_group_mortality * further)
+            shares = reaching - np.append(reaching[1:], 0)
+            shape[-1] = (shares * self._shape((size.max() + further) / oldest)).sum()
         return values["mean_batches"] * shape / shape.mean()
+
+    def _shape(self, share_of_life: FloatArray) -> FloatArray:
+        linear, square, origin = _PATTERNS[self.pattern]
+        offset = np.minimum(share_of_life, 1) * _PATTERN_AGES - origin
+        return logistic(linear * offset + square * offset**2)

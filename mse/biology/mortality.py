@@ -17,6 +17,11 @@ def hoenig(max_age: FloatArray | float) -> FloatArray:
     return np.exp(1.46 - 1.01 * np.log(max_age))
 
 
+def lifespan(natural_mortality: float) -> int:
+    """The maximum age that an adult M implies: 4.22 / M, as in Fitzhugh et al. (2012)."""
+    return round(np.clip(4.22 / max(natural_mortality, 1e-9), 1, 200))
+
+
 def charnov(length: FloatArray, linf: FloatArray | float, k: FloatArray | float) -> FloatArray:
     """Charnov, Gislason and Pope (2013), from von Bertalanffy growth."""
     return k * (length / linf) ** -1.5

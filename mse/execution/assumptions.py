@@ -1,5 +1,6 @@
 """What a run's answers rest on, in sentences that travel with the result."""
 
+from mse.biology.frequency import BatchPattern
 from mse.population.recruitment import CURVES
 from mse.population.world import OperatingModel
 from mse.risk.plan import Plan
@@ -24,6 +25,7 @@ def assumptions(plan: Plan) -> list[str]:
         limit = f"{standard.limit:,.6g} ({model.unit_of('truth')})"
     found = [
         _truth(plan),
+        *_assumed_pattern(model),
         f"Healthy means a {standard.spr_type} SPR of at least {100 * standard.spr_target:g}%, and "
         f"spawning output of at least {limit}.",
     ]
@@ -49,6 +51,8 @@ def assumptions(plan: Plan) -> list[str]:
 def _truth(plan: Plan) -> str:
     tables = (each.model.tables for each in plan.structures)
     drawn = dict.fromkeys(name for each in tables for name, table in each.items() if table.region)
+    if plan.model.assessed.doubt:
+        drawn["the assessment"] = None
     words = ", ".join(name.replace("_", " ") for name in drawn)
     doubt = f"Parameters are drawn for: {words}." if drawn else "No parameter is drawn."
     if plan.alternatives:
@@ -57,6 +61,16 @@ def _truth(plan: Plan) -> str:
     if plan.model.reproduction.spawning is None:
         return f"There is no spawning model, so the stock's own output is the truth. {doubt}"
     return f"The spawning model is the right one. {doubt}"
+
+
+def _assumed_pattern(model: OperatingModel) -> list[str]:
+    table = model.reproduction.spawning
+    if table is None or not isinstance(table.model, BatchPattern):
+        return []
+    return [
+        "Spawning frequency by age is assumed, not measured: the best estimate of eggs is only "
+        f'the "{table.model.pattern}" pattern.'
+    ]
 
 
 def _recruitment(model: OperatingModel) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mse.arrays import FloatArray, ratio
+from mse.arrays import FloatArray
 from mse.execution.variables import METRICS, PROBABILITY, variable
 from mse.population.analysis import generation_time
 from mse.risk import monte_carlo
@@ -27,6 +27,25 @@ def summarise(plan: Plan, tally: Tally) -> dict[str, Summary]:
         if not name.startswith("comparison/"):
             values, errors = zip(*(one[name] for one in by_alternative), strict=True)
             found[name + BY_ALTERNATIVE] = Summary(np.array(values), np.array(errors))
+    return found | _structural_doubt(plan, tally) if each else found
+
+
+def _structural_doubt(plan: Plan, tally: Tally) -> dict[str, Summary]:
+    def variance(name: str) -> monte_carlo.VarianceSplit:
+        return monte_carlo.within_and_between(
+            tally.sums[name + BY_ALTERNATIVE],
+            tally.squares[name + BY_ALTERNATIVE],
+            tally.counts[REPLICATES_BY_ALTERNATIVE],
+        )
+
+    found = {}
+    if "history/mean_spr" in tally.sums:
+        spr = variance("history/mean_spr")
+        found["history/spr_parameter_variance"] = spr.within
+        found["history/spr_structural_variance"] = spr.between
+    for quantity in ("catch", "spr") if plan.procedures else ():
+        by_window = variance(f"windows/mean_{quantity}").share_between
+        found[f"/{quantity}_structural_share"] = Summary(*(each[:, -1] for each in by_window))
     return found
 
 
@@ -118,7 +137,7 @@ def verdicts(summaries: dict[str, Summary], metric: str, at_most: float) -> dict
 
 
 def descriptions(plan: Plan, tally: Tally) -> dict[str, FloatArray]:
-    """The windows, the generation time, and the alternatives with the variance between them."""
+    """The windows, the generation time, and the alternatives."""
     found: dict[str, FloatArray] = {}
     if plan.procedures:
         calendar = plan.horizon.calendar(plan.model.stock)
@@ -126,23 +145,9 @@ def descriptions(plan: Plan, tally: Tally) -> dict[str, FloatArray]:
         found["windows/first_year"], found["windows/last_year"] = ends.T
     if plan.rebuilds:
         found["rebuilding/generation_time"] = _generation_time(plan)
-    if not plan.alternatives:
-        return found
-    counts = tally.counts[REPLICATES_BY_ALTERNATIVE]
-    found["/alternative_weight"] = np.array([each.weight for each in plan.alternatives])
-    found["/alternative_replicates"] = counts
-
-    def variances(name: str) -> tuple[FloatArray, FloatArray]:
-        return monte_carlo.within_and_between(
-            tally.sums[name + BY_ALTERNATIVE], tally.squares[name], counts
-        )
-
-    if "history/mean_spr" in tally.sums:
-        names = "history/spr_parameter_variance", "history/spr_structural_variance"
-        found.update(zip(names, variances("history/mean_spr"), strict=True))
-    for quantity in ("catch", "spr") if plan.procedures else ():
-        within, between = variances(f"windows/mean_{quantity}")
-        found[f"/{quantity}_structural_share"] = ratio(between, within + between)[:, -1]
+    if plan.alternatives:
+        found["/alternative_weight"] = np.array([each.weight for each in plan.alternatives])
+        found["/alternative_replicates"] = tally.counts[REPLICATES_BY_ALTERNATIVE]
     return found
 
 

@@ -79,6 +79,8 @@ def tune_setting(
     )
     if abs(best.metric - goal.bound) > 2 * best.error + 0.01 * abs(goal.bound):
         message += " The metric jumps here, so no value comes closer."
+    if not goal.is_met(fresh) and abs(fresh.metric - goal.bound) > 2 * fresh.error:
+        message += " The fresh worlds do not confirm it: tune again with more replicates."
     error = None if math.isnan(fresh.error) else fresh.error
     return Tuning(True, best.value, fresh.metric, error, tuple(trials), message)
 
@@ -101,7 +103,8 @@ class _Dial:
     def __init__(self, study: Study, name: str, setting: str) -> None:
         self._plan = study.plan
         self._table, self._settings = _find(study.experiment.procedure, name)
-        self._key = _full_key(setting, self._settings)
+        kind = self._table.kind
+        self._key = _full_key(setting, self._settings, kind.keys if kind else [])
         if self._key.endswith(_WHOLE_NUMBERS):
             raise InputError(f"{setting} is a whole number. Give it a list of values, and run.")
         for key, value in self._settings.items():
@@ -159,14 +162,15 @@ def _find(tables: list[Procedure], name: str) -> tuple[Procedure, dict[str, Any]
     )
 
 
-def _full_key(setting: str, settings: dict[str, Any]) -> str:
-    """`p_star` will do for `buffer.p_star`, if no other table has it."""
+def _full_key(setting: str, settings: dict[str, Any], unset: list[str]) -> str:
+    """`p_star` will do for `buffer.p_star`, if no other table has it. `unset` may be None."""
     numeric = [
-        key for key, value in settings.items() if type(value) in (float, int, list, type(None))
+        key
+        for key, value in settings.items()
+        if type(value) in (float, int, list) or (value is None and ("." in key or key in unset))
     ]
     matches = [key for key in numeric if key.endswith(f".{setting}")]
     if setting in numeric or len(matches) == 1:
         return setting if setting in numeric else matches[0]
-    raise InputError(
-        f'"{setting}" is not one numeric setting. {suggestion(setting, matches or numeric)}'
-    )
+    hint = suggestion(setting, matches or numeric)
+    raise InputError(f'"{setting}" is not one numeric setting of this procedure. {hint}')

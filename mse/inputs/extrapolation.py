@@ -39,7 +39,7 @@ def warn_of_extrapolation(tables: ReproductionTables, model: OperatingModel) -> 
 def share_beyond(world: World, quantity: str, low: float, high: float) -> float:
     """Of unfished eggs per recruit. The limits are in years, cm or grams."""
     at_age, eggs = world.stock.at_age, world.eggs
-    every_egg, weight = world.true_output(at_age), eggs.models.weight
+    every_egg, weight = world.true_output(at_age), eggs.models.length_weight
 
     def outside(sizes: FloatArray) -> BoolArray:
         return (sizes < low) | (sizes > high)

@@ -12,7 +12,7 @@ from mse.errors import InputError, located, warn
 from mse.inputs.estimates import estimated
 from mse.inputs.extrapolation import warn_of_extrapolation
 from mse.inputs.recruitment import build_recruitment
-from mse.inputs.reproduction import build_reproduction
+from mse.inputs.reproduction import build_reproduction, with_lifespan_of
 from mse.inputs.schema.experiment import Experiment
 from mse.inputs.schema.reproduction import ReproductionTables
 from mse.inputs.schema.world import Alternative, EpisodeSettings, WorldTables
@@ -29,7 +29,7 @@ from mse.uncertainty.autocorrelation import LognormalError
 from mse.uncertainty.streams import Streams
 from mse.units import CENTIMETRES
 
-_LIFE_HISTORY_NEEDS = ("growth", "weight", "maturity", "natural_mortality", "selectivity")
+_LIFE_HISTORY_NEEDS = ("growth", "length_weight", "maturity", "natural_mortality", "selectivity")
 
 
 def build_models(experiment: Experiment) -> tuple[OperatingModel, tuple[Structure, ...]]:
@@ -58,12 +58,28 @@ def build_models(experiment: Experiment) -> tuple[OperatingModel, tuple[Structur
             model = build(_overrides(each), manager)
         shared = [name for name in model.tables if _same_table(name, each, experiment, likeliest)]
         structures.append(Structure(each.name, each.weight / total, model, tuple(shared)))
+    _warn_if_patterns_hide_spawning(experiment, structures)
     return manager, tuple(structures)
+
+
+def _warn_if_patterns_hide_spawning(experiment: Experiment, structures: list[Structure]) -> None:
+    """As when a fit is added to what `mse init` wrote, and its alternatives are left in."""
+    if experiment.spawning is None or experiment.spawning.pattern:
+        return
+    assumed = sum(
+        structure.weight
+        for structure, each in zip(structures, experiment.alternative, strict=True)
+        if each.spawning and each.spawning.pattern
+    )
+    if assumed:
+        warn(
+            f"In {assumed:.0%} of replicates an assumed pattern, and not [spawning], is the truth. "
+            "To rely on [spawning] alone, delete the [[alternative]] tables."
+        )
 
 
 def _overrides(alternative: Alternative) -> dict:
     tables = {name: getattr(alternative, name) for name in WorldTables.model_fields}
-    tables["weight"] = alternative.length_weight
     return {name: table for name, table in tables.items() if table is not None}
 
 
@@ -82,7 +98,7 @@ def _model(
         recruitment = build_recruitment(experiment.recruitment, stock, bool(experiment.procedure))
     model = OperatingModel(
         assessed=recruitment.stock,
-        reproduction=reproduction,
+        reproduction=with_lifespan_of(stock, reproduction),
         life_history=life_history,
         recruitment=recruitment.curve,
         environment=replace(recruitment.environment, episodes=_episodes(experiment.episodes)),

@@ -52,6 +52,12 @@ def build_procedure(table: Procedure, name: str, settings: Flat) -> ManagementPr
         raise InputError("a year's data come after its advice, so data_lag must be at least 1.")
     if estimator and "assessment_error" in table.given:
         raise InputError("assessment_error stands in for an estimator. Remove one of the two.")
+    if "assessment_error" in table.given and rule.uses != "estimate" and control == rule.advises:
+        remedy = ' Add control = "catch".' if control != "catch" else ""
+        warn(
+            f'"{table.name}" reads no estimate, so assessment_error changes its status calls but '
+            f"not its fishing.{remedy}"
+        )
     return ManagementProcedure(
         name=name,
         rule=rule,
@@ -144,7 +150,7 @@ def _monitoring(table: Procedure, settings: Flat, rule: rules.Rule) -> Monitorin
     surveys = tuple(
         Survey(
             _error(settings, name),
-            *(settings[f"{name}.{key}"] for key in ("selectivity", "time", "age_samples")),
+            *(settings[f"{name}.{key}"] for key in ("selectivity", "timing", "age_samples")),
         )
         for name in names
     )
@@ -183,7 +189,8 @@ def check_procedure(
     procedure: ManagementProcedure, model: OperatingModel, horizon: Horizon
 ) -> None:
     """Refuse what this stock makes impossible."""
-    reference, rule = reference_for(procedure, model.best_estimate), procedure.rule
+    with located("size_limit"):
+        reference, rule = reference_for(procedure, model.best_estimate), procedure.rule
     at_age = reference.stock.at_age
     if not (at_age.selectivity * at_age.landings_weight).max() > 1e-6 * at_age.catch_weight.max():
         raise InputError("the size limit leaves no fish to land. Check its lengths and their unit.")

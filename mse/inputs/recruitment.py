@@ -48,9 +48,22 @@ def build_recruitment(table: RecruitmentTable | None, stock: Stock, projects: bo
     if "unfished_recruits" in curve.parameters.keys() - known:
         stock, defaults["unfished_recruits"] = _scale(stock, relabel=table.draws is None)
     built = estimated("recruitment", table, curve, curve.parameters, defaults)
+    if projects:
+        _warn_if_beyond_the_data(built, stock)
     drawn = built.region.names if built.region else ()
     from_assessment = tuple(name for name in inherited if name not in drawn)
     return Recruitment(built, _environment(table, stock, projects), from_assessment, stock)
+
+
+def _warn_if_beyond_the_data(curve: Estimated[type[Curve]], stock: Stock) -> None:
+    history, unfished = stock.history, curve.estimates.get("unfished_recruits", 0.0)
+    if history is None or history.numbers is None:
+        return
+    if unfished > 1.1 * (most := history.numbers[: len(history.years), 0].max()):
+        warn(
+            f"Unfished recruits ({unfished:,.6g}) exceed every assessed recruitment (at most "
+            f"{most:,.6g}), so projected catches rest on extrapolation. Check [recruitment]."
+        )
 
 
 def _scale(stock: Stock, relabel: bool) -> tuple[Stock, float]:

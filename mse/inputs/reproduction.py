@@ -1,6 +1,7 @@
 """From the growth and reproduction tables to their models."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from mse.biology.fecundity import BATCH_MODELS, LogPower
 from mse.biology.frequency import BatchPattern, Polynomial
 from mse.biology.growth import GROWTH_MODELS, LengthWeight
 from mse.biology.maturity import Ogive, RegressionOgive
+from mse.biology.mortality import lifespan
 from mse.biology.smooths import Smooth, SmoothLogit
 from mse.biology.spawning import DailyLogit, SeasonalLogistic
 from mse.errors import InputError, located, warn
@@ -23,6 +25,7 @@ from mse.inputs.schema.reproduction import (
     SpawningTable,
     WeightTable,
 )
+from mse.population.stock import Stock
 from mse.units import CENTIMETRES, GRAMS
 
 
@@ -39,6 +42,19 @@ def build_reproduction(tables: ReproductionTables) -> Reproduction:
             "(or SSB), and [batch_fecundity] does not change it."
         )
     return Reproduction(**built)
+
+
+def with_lifespan_of(stock: Stock, models: Reproduction) -> Reproduction:
+    """A batch pattern spans the fish's life, wherever the stock's plus group was cut."""
+    table, at_age = models.spawning, stock.at_age
+    if table is None or not isinstance(table.model, BatchPattern) or not at_age.plus_group:
+        return models
+    mortality = float(at_age.natural_mortality[-1].mean())
+    oldest = table.model.maximum_age or lifespan(mortality)
+    if table.model.maximum_age is None and oldest != stock.ages[-1]:
+        warn(f"[spawning] has no maximum_age, so its pattern spans {oldest} years, or 4.22 / M.")
+    pattern = replace(table.model, maximum_age=oldest, plus_group_mortality=mortality)
+    return replace(models, spawning=replace(table, model=pattern))
 
 
 def _unit(name: str, table: Any, quantity: str) -> float:
@@ -80,6 +96,8 @@ def _spawning(name: str, table: SpawningTable) -> Any:
     if table.model == "seasonal_logistic":
         return SeasonalLogistic(**shared)
     if table.model == "gam":
+        if table.size_smooth is None:
+            warn("[spawning] has no effect of size or age, so every female spawns equally often.")
         weights = [(table.zone_weights or {}).get(zone, 1.0) for zone in table.zones] or [1.0]
         return SmoothLogit(
             **shared,
@@ -130,5 +148,5 @@ _BUILDERS: dict[str, Callable[[str, Any], Any]] = {
     "maturity": _ogive,
     "sex_change": _ogive,
     "growth": _growth,
-    "weight": _weight,
+    "length_weight": _weight,
 }

@@ -102,7 +102,7 @@ class _Assessor:
                 weight = weight * survey.selectivity
                 curve = Selectivity("flat", full_age=steady.full_age)
             index = survey.index, survey.sd, survey.proportions, survey.age_samples
-            surveys.append(series(f"survey {number}", weight, *index, curve, survey.time))
+            surveys.append(series(f"survey {number}", weight, *index, curve, survey.timing))
         return AssessmentData(frame.years, ages, frame.biology, (fleet,), tuple(surveys))
 
 

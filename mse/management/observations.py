@@ -70,7 +70,7 @@ class Observer:
         at_age, f, numbers = fished
         self._catch.record(year, catch_at_age(at_age, f, numbers), at_age.catch_weight)
         for survey, selectivity, series in self._surveys:
-            series.record(year, alive_at(survey.time, *fished) * selectivity, at_age.weight)
+            series.record(year, alive_at(survey.timing, *fished) * selectivity, at_age.weight)
 
     def up_to(self, year: int) -> Observations:
         monitoring = self._monitoring
@@ -81,7 +81,7 @@ class Observer:
             monitoring.catch_error.sd,
             tuple(
                 SurveyData(
-                    *series.up_to(year), each.age_samples, selectivity, each.time, each.error.sd
+                    *series.up_to(year), each.age_samples, selectivity, each.timing, each.error.sd
                 )
                 for each, selectivity, series in self._surveys
             ),

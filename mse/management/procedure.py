@@ -24,7 +24,7 @@ _LARGEST_SIGMA = 2.0
 class Survey:
     error: LognormalError = _NO_ERROR
     selectivity: SurveySelectivity | tuple[float, ...] = "fishery"
-    time: float = 0.5
+    timing: float = 0.5
     age_samples: int = 0
 
 

@@ -174,14 +174,14 @@ class IndexTarget(CatchRule):
     """
 
     uses = "index"
-    target: float = 1.0
+    target_index: float = 1.0
     """As a multiple of the mean index in the five years of data before the first advice."""
     recent_years: int = 3
     responsiveness: float = 1.0
 
     def __call__(self, situation: Situation) -> FloatArray:
         index = situation.observations.index
-        level = situation.memory.setdefault("target index", self.target * _mean(index[-5:]))
+        level = situation.memory.setdefault("target index", self.target_index * _mean(index[-5:]))
         gap = ratio(_mean(index[-self.recent_years :]), level) - 1
         base = situation.last_advice if self.catch is None else self.catch
         return base * np.maximum(1 + self.responsiveness * gap, 0)

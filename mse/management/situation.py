@@ -17,7 +17,7 @@ class SurveyData:
     age_samples: int
     selectivity: FloatArray
     """Shaped (age, 1)."""
-    time: float
+    timing: float
     """When it is taken, as a fraction of the year."""
     sd: float
 

@@ -64,7 +64,7 @@ class LifeHistory:
                 return at_age
             per_weight = stock.units.grams_per_weight
             grams = None if per_weight is None else per_weight * at_age.weight
-            if eggs.models.growth and eggs.models.weight:
+            if eggs.models.growth and eggs.models.length_weight:
                 grams = _grams(eggs, MID_YEAR)
             mortality = self._mortality(eggs, at_age.natural_mortality, grams)
             return at_age.changed(natural_mortality=mortality)
@@ -99,7 +99,7 @@ class LifeHistory:
 def _grows_differently(eggs: Eggs, best: Eggs) -> bool:
     if eggs is best or eggs.models.growth is None:
         return False
-    tables = (eggs.models.growth, eggs.models.weight)
+    tables = (eggs.models.growth, eggs.models.length_weight)
     return eggs.models is not best.models or any(table and table.region for table in tables)
 
 
@@ -109,9 +109,11 @@ def _mean_length(eggs: Eggs, time: float) -> FloatArray:
 
 
 def _grams(eggs: Eggs, time: float) -> FloatArray:
-    """Mean weight at age; with no `[weight]` table, the cube of length, which serves in ratios."""
-    weight = eggs.models.weight
-    at_length = weight.model.weight(eggs.values["weight"], eggs.grid) if weight else eggs.grid**3
+    """Mean weight at age; with no table for it, the cube of length, which serves in ratios."""
+    weight = eggs.models.length_weight
+    at_length = (
+        weight.model.weight(eggs.values["length_weight"], eggs.grid) if weight else eggs.grid**3
+    )
     return eggs.mean_at(time, at_length)
 
 

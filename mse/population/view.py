@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from mse.arrays import FloatArray, by_replicate, sum_rows
+from mse.errors import InputError
 from mse.population.dynamics import per_recruit
 from mse.population.history import OutputAtAge, Past, SprType, replay
 from mse.population.recruitment import Curve
@@ -59,6 +60,8 @@ class View:
     def f_at_spr(self, spr: float) -> FloatArray:
         """NaN where no F brings SPR that low."""
         if spr not in self._f_at_spr:
+            if not 0 < spr <= 1:
+                raise InputError(f"an SPR lies between 0 and 1: write 40% as 0.4, not {spr:g}.")
             self._f_at_spr[spr] = f_at_spr(self.stock.at_age, self.output, spr)
         return self._f_at_spr[spr]
 

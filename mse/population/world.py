@@ -122,7 +122,7 @@ class World:
         model, best = self.model, self.model.best_estimate.eggs
         # The assessed weights go with the manager's growth, if that can be compared with ours.
         theirs, ours = model.believed.eggs.models, model.reproduction
-        if theirs.growth and bool(theirs.weight) == bool(ours.weight):
+        if theirs.growth and bool(theirs.length_weight) == bool(ours.length_weight):
             best = best if model.life_history.is_whole_stock else model.believed.eggs
         return model.life_history.applied_to(self.assessed, self.eggs, best)
 

@@ -154,7 +154,8 @@ def _candidates(result: xr.DataTree) -> Iterator[tuple[str, Callable, bool, str,
         projects,
         "Kobe plot of the last year",
         "At the lower right the stock is above its target and fishing is below its own. At the "
-        "upper left it is both overfished and still fished too hard. Numbers are procedures.",
+        "upper left it is both overfished and still fished too hard. Numbers are procedures; "
+        "of many, only those marked * in the table.",
     )
     yield (
         PROCEDURES,

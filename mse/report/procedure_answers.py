@@ -52,8 +52,8 @@ def _too_few(result: xr.DataTree) -> list[str]:
         lead, error = (pair[f"mean_landings_difference{end}"].item() for end in ("", "_se"))
         if lead and not lead > 2 * error:
             sentences.append(
-                f'They are too few to tell "{best}" from "{second}" on {yield_word(result)}: '
-                f"the paired difference is {amount(lead, error)}."
+                f'The replicates are too few to tell "{best}" from "{second}" on '
+                f"{yield_word(result)}: the paired difference is {amount(lead, error)}."
             )
     return sentences
 
@@ -126,7 +126,7 @@ def _verdict(result: xr.DataTree) -> list[str]:
     verb = "meets" if len(names) == 1 else "meet"
     sentences.append(f"{len(names)} of {total} procedures {verb} it: {listed(names, most=6)}.")
     if (most := greediest["mean_landings"].item()) > best["mean_landings"].item():
-        cost = percent(1 - best["mean_landings"].item() / most)
+        cost = f"{100 * (1 - best['mean_landings'].item() / most):.2g}%"
         sentences.append(
             f"Safety costs {cost} of the {word} of {_described(greediest, metric, word)}."
         )

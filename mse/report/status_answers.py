@@ -50,9 +50,10 @@ def _without_history(result: xr.DataTree) -> list[str]:
             rate = curves.sel(measure=measure)
             if (risky := rate["constant_f"].values[rate[name].values >= _NOTABLE]).size:
                 worst = rate.isel(constant_f=int(rate[name].values.argmax()))
+                span = " to ".join(dict.fromkeys(f"{f:.2g}" for f in risky[[0, -1]]))
                 sentences.append(
-                    f"On {MEASURES[measure]}, the SPR call could be {words} at an F from about "
-                    f"{risky[0]:.2g} to {risky[-1]:.2g}, with a risk of up to {_rate(worst, name)}."
+                    f"On {MEASURES[measure]}, the SPR call could be {words} at an F of about "
+                    f"{span}, with a risk of up to {_rate(worst, name)}."
                 )
     none = "No measure has a risk of 5% or more of a wrong SPR call at any F that was tried."
     return [

@@ -16,7 +16,7 @@ MEASURES = {
 }
 SOURCES = {
     "spawning": "spawning frequency",
-    "weight": "weight at length",
+    "length_weight": "weight at length",
     "assessment": "the assessment",
     "structure": "model structure",
 }

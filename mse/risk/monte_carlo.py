@@ -67,14 +67,41 @@ def paired_differences(means: FloatArray, products: FloatArray, replicates: int)
     )
 
 
+class VarianceSplit(NamedTuple):
+    within: Summary
+    between: Summary
+    share_between: Summary
+
+
 def within_and_between(
-    group_totals: FloatArray, squares: FloatArray, counts: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """A variance in two parts, from totals shaped (group, ...) and all groups' sum of squares."""
-    replicates, sizes = counts.sum(), counts.reshape(-1, *[1] * squares.ndim)
-    explained = ratio(group_totals**2, sizes).sum(axis=0) / replicates
-    between = explained - (group_totals.sum(axis=0) / replicates) ** 2
-    return np.maximum(squares / replicates - explained, 0), np.maximum(between, 0)
+    totals: FloatArray, squares: FloatArray, counts: FloatArray
+) -> VarianceSplit:
+    """A variance in two parts, from sums and sums of squares shaped (group, ...).
+
+    The errors are by the delta method, with values taken to be normal within a group.
+    """
+    replicates, sizes = counts.sum(), counts.reshape(-1, *[1] * (totals.ndim - 1))
+
+    def pooled(by_group: FloatArray) -> FloatArray:
+        return (sizes * by_group).sum(axis=0) / replicates
+
+    means = ratio(totals, sizes)
+    spreads, gaps = np.maximum(ratio(squares, sizes) - means**2, 0), (means - pooled(means)) ** 2
+    within, between = pooled(spreads), pooled(gaps)
+
+    def error(by_within: FloatArray | float, by_between: FloatArray | float) -> FloatArray:
+        """Of a quantity with these derivatives."""
+        of_group = (spreads - within) * by_within + (gaps - between) * by_between
+        in_group = 2 * (spreads * by_within) ** 2 + 4 * spreads * gaps * by_between**2
+        return np.sqrt(pooled(of_group**2 + in_group) / replicates)
+
+    total = within + between
+    share_error = error(-ratio(between, total**2), ratio(within, total**2))
+    return VarianceSplit(
+        Summary(within, error(1, 0)),
+        Summary(between, error(0, 1)),
+        Summary(ratio(between, total), share_error),
+    )
 
 
 def never_certain(share: FloatArray, error: FloatArray, trials: ArrayLike) -> Summary:

@@ -20,7 +20,7 @@ from mse.risk.structures import Structure
 from mse.uncertainty.regions import Estimated
 
 SAMPLE_MULTIPLIERS = (1.0, 2.0, 5.0, 10.0, np.inf)
-_FROM_SAMPLES = ("spawning", "batch_fecundity", "maturity", "sex_change", "growth", "weight")
+_FROM_SAMPLES = ("spawning", "batch_fecundity", "maturity", "sex_change", "growth", "length_weight")
 # The manager fishes at one of these shares of the F believed to give the target.
 _F_SHARES = np.append(np.linspace(0, 1, 41), np.geomspace(1, 4, 21)[1:])
 

@@ -6,6 +6,7 @@ import mse
 from mse.biology.growth import DampedSeasonal
 from mse.biology.lengths import Lengths, length_grid, mean_at_age
 from mse.biology.spawning import SeasonalLogistic
+from mse.errors import InputWarning
 from mse.inputs.study import prepare
 from tests.support import COLUMNS, ROOT, SPAWNING, plan, stock
 
@@ -102,10 +103,10 @@ def test_quadrature_matches_simulated_fish(seatrout):
         assert abs(seatrout.truth.output[age, 0] - eggs.mean()) < 4 * error
 
 
-def spawns(first_age=2, **keys):
+def spawns(first_age=2, plus_group=True, **keys):
     """Spawns per year, from a stock in which every other factor is one."""
     ones = {name: [1] * 6 for name in ("proportion_female", "maturity", "stock_weight")}
-    return best_eggs(stock=stock(first_age, ones), spawning=keys)
+    return best_eggs(stock=stock(first_age, ones, plus_group=plus_group), spawning=keys)
 
 
 def test_a_polynomial_is_floored_and_holds_beyond_its_last_class():
@@ -123,8 +124,26 @@ def test_a_polynomial_is_floored_and_holds_beyond_its_last_class():
 def test_fitzhughs_patterns_stretch_and_have_equal_areas(pattern, linear, square, origin):
     offset = np.arange(1, 7) * 22 / 6 - origin
     shape = 1 / (1 + np.exp(-linear * offset - square * offset**2))
-    ours = spawns(first_age=1, model="batch_pattern", pattern=pattern)
+    ours = spawns(first_age=1, plus_group=False, model="batch_pattern", pattern=pattern)
     np.testing.assert_allclose(ours, 6 * shape / shape.sum())
+
+
+@pytest.mark.parametrize("pattern", ["increasing", "decreasing", "dome"])
+def test_a_pattern_spans_the_life_that_m_implies_wherever_the_plus_group_is_cut(pattern):
+    def share_of_young(last_age, **keys):
+        """Of unfished eggs, those of ages 1 to 4."""
+        ones = [1] * last_age
+        at_age = {"age": list(range(1, last_age + 1)), "natural_mortality": [0.25] * last_age}
+        at_age |= {"maturity": ones, "stock_weight": ones, "selectivity": ones}
+        table = {"model": "batch_pattern", "pattern": pattern, **keys}
+        eggs = best_eggs(stock={"at_age": at_age, "weight_unit": "kg"}, spawning=table)
+        eggs = eggs * np.exp(-0.25 * np.arange(last_age))
+        eggs[-1] /= 1 - np.exp(-0.25)
+        return eggs[:4].sum() / eggs.sum()
+
+    with pytest.warns(InputWarning, match="spans 17 years"):
+        shares = [share_of_young(last_age) for last_age in (5, 10, 40)]
+    np.testing.assert_allclose(shares, share_of_young(60, maximum_age=17))
 
 
 def test_the_size_effect_can_flatten_or_fall():

@@ -1,6 +1,6 @@
 """What was stored in format 1 opens whole. Never remake these files: add a migration instead.
 
-The stock is made up, and the fit is to simulated fish.
+The stock is made up, and the fit and the assessment are to simulated data.
 """
 
 import shutil
@@ -38,6 +38,13 @@ def test_the_result_still_gives_its_report(folder, capsys):
     status, said, _ = command(capsys, "report", folder / "result.nc")
     assert (status, "Which harvest rule is safe?" in said) == (0, True)
     assert (folder / "report.html").read_text("utf-8").count("<figure") >= 8
+
+
+def test_the_assessment_is_still_a_stock(folder):
+    ssb = mse.inspect_stock(folder / "assessment")["ssb"]
+    np.testing.assert_allclose([ssb[0], ssb[-1]], [16374.79572, 10165.66600], rtol=1e-8)
+    file = mse.init_experiment(folder / "assessment", folder / "assessed.toml")
+    assert mse.run(file, replicates=50, workers=1)["history/spr"][:, -1].std() > 0
 
 
 def test_the_unfinished_run_is_finished_from_where_it_stopped(folder, monkeypatch):

@@ -70,7 +70,7 @@ def test_two_over_three_is_capped_and_then_buffered():
 
 
 def test_index_target_keeps_the_target_of_its_first_advice():
-    rule, memory = IndexTarget(target=2, recent_years=2, responsiveness=0.5), {}
+    rule, memory = IndexTarget(target_index=2, recent_years=2, responsiveness=0.5), {}
     assert_allclose(rule(with_index([7, 1, 1, 1, 1, 1], memory=memory)), 75)
     assert_allclose(rule(with_index([1, 1, 1, 1, 1, 3, 5], memory=memory)), 150)
     assert_allclose(IndexTarget(catch=40, responsiveness=3)(with_index([5, 5, 0, 0, 0])), 0)

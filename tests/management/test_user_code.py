@@ -105,8 +105,8 @@ def test_a_spy_sees_no_observation_after_the_year_minus_its_lag(tmp_path):
 def test_an_exact_survey_by_hand():
     start = {"years": 3, "start": "equilibrium", "start_f": 0.3}
     surveys = [
-        {"selectivity": "mature", "time": 0.6},
-        {"selectivity": [1, 0, 0, 0, 0, 0], "time": 0},
+        {"selectivity": "mature", "timing": 0.6},
+        {"selectivity": [1, 0, 0, 0, 0, 0], "timing": 0},
     ]
     result, seen = watching(
         {"survey": surveys}, projection=start, recruitment=STEADY, spawning=None
@@ -142,7 +142,7 @@ def from_index(situation):
 
 SSB_SURVEY = {
     "selectivity": list(np.multiply(COLUMNS["maturity"], COLUMNS["proportion_female"])),
-    "time": 0.3,
+    "timing": 0.3,
 }
 
 

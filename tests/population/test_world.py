@@ -18,7 +18,7 @@ GROWTH = {
 LIFE_HISTORY = {
     "stock": {"ages": [1, 12], "spawn_time": 0.25},
     "growth": GROWTH,
-    "weight": {
+    "length_weight": {
         "model": "power",
         "length_unit": "cm",
         "weight_unit": "g",
@@ -84,8 +84,8 @@ def test_a_dome_by_length():
 
 
 def test_missing_tables_are_named():
-    with pytest.raises(mse.InputError, match=r"Add \[weight\], \[selectivity\]"):
-        at_age(weight=None, selectivity=None)
+    with pytest.raises(mse.InputError, match=r"Add \[length_weight\], \[selectivity\]"):
+        at_age(length_weight=None, selectivity=None)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mse
+from mse.risk.monte_carlo import within_and_between
 from tests.support import RECRUITMENT, SPAWNING, assert_same_values, experiment, fished_stock, run
 
 RULE = {"rule": "constant_spr", "spr": 0.25, "measure": "best_estimate"}
@@ -111,3 +112,21 @@ def test_an_alternatives_growth_changes_the_assessed_weights():
     smaller = [{"name": "Small", "growth": {"estimates": {"linf": 40}}}]
     catches = [run(RULE, growth=growth, alternative=each)["mean_catch"] for each in (smaller, [])]
     assert_allclose(catches[0], catches[1] / 8)
+
+
+def test_patterns_that_hide_a_spawning_model_are_pointed_out():
+    with pytest.warns(mse.InputWarning, match=r"In 20% of replicates an assumed pattern"):
+        run(alternative=ALTERNATIVES)
+
+
+def test_the_errors_of_the_variance_split_match_its_spread_between_samples():
+    generator, splits = np.random.default_rng(1), []
+    means, spreads = np.array([1.0, 2.0, 4.0]), np.array([1.0, 0.5, 2.0])
+    for _ in range(1_000):
+        group = generator.choice(3, 500, p=[0.6, 0.3, 0.1])
+        values = generator.normal(means[group], spreads[group])
+        sums = (np.bincount(group, values**power) for power in (1, 2, 0))
+        splits.append(within_and_between(*sums))
+    found, errors = np.moveaxis(np.array(splits), -1, 0)
+    assert_allclose(found.mean(axis=0)[:2], [1.075, 0.84], rtol=0.02)
+    assert_allclose(errors.mean(axis=0), found.std(axis=0), rtol=0.08)

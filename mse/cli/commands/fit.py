@@ -24,7 +24,9 @@ def fit(
         ),
     ],
     data: Annotated[Path, typer.Argument(help="A CSV or xlsx table of fish, or of classes.")],
-    out: Annotated[Path | None, _option("The folder for the fit. By default fits/MODEL.")] = None,
+    out: Annotated[
+        Path | None, _option("The folder for the fit. By default fits/DATA_MODEL.")
+    ] = None,
     predict: Annotated[
         Path | None, _option("Predict at this table's rows.", metavar="GRID")
     ] = None,
@@ -80,7 +82,7 @@ def fit(
     options = {key: value for key, value in locals().items() if value is not False}
     from mse.api import fitting
 
-    out = out or Path("fits") / model
+    out = out or Path("fits") / f"{data.stem}_{model}"
     options.update(out=out, includes_maturity=includes_maturity, months=_months(months))
     options.update(columns=_columns(options.pop("column")))
     for key in ("yes", "terms", "reference"):
@@ -92,6 +94,8 @@ def fit(
     if result.table:
         path = (out / "fit.toml").as_posix()
         typer.echo(f'To use it in an experiment:\n\n[{result.table}]\nfit = "{path}"')
+    if result.table == "spawning":
+        typer.echo("\nIf mse init wrote that experiment, delete its [[alternative]] tables.")
 
 
 def _columns(pairs: list[str] | None) -> dict[str, str] | None:

@@ -122,9 +122,8 @@ class Experiment(WorldTables):
     def _complete_alternatives(cls, given: Any) -> Any:
         if not (isinstance(given, dict) and isinstance(given.get("alternative"), list)):
             return given
-        base = {**given, "length_weight": given.get("weight")}
         completed = [
-            {key: overriding(base.get(key), value) for key, value in each.items()}
+            {key: overriding(given.get(key), value) for key, value in each.items()}
             if isinstance(each, dict)
             else each
             for each in given["alternative"]

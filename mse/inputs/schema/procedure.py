@@ -87,7 +87,7 @@ class Procedure(Settings):
     """Where fishing stops: a depletion (0.1), or for tier3 a share of B40 (0.05)."""
     precautionary_buffer: Spr | list[Spr] | None = None
     """For two_over_three: a multiplier on every advice, such as 0.8."""
-    target: Positive | list[Positive] | None = None
+    target_index: Positive | list[Positive] | None = None
     """For index_target: the target over the mean index of the five years before the start (1)."""
     recent_years: Years | list[Years] | None = None
     """For index_target: the years in the recent index (3)."""
@@ -139,7 +139,10 @@ class Procedure(Settings):
             if isinstance(name, str) and name not in known:
                 named.append(name)
                 if self.code is None:
-                    raise ValueError(f'the {key} "{name}" is not known. {suggestion(name, known)}')
+                    raise ValueError(
+                        f'the {key} "{name}" is not known. {suggestion(name, known)} If it is '
+                        'your own, name its file with code = "...".'
+                    )
         if self.code is not None and not named:
             raise ValueError(
                 "code is given, but neither rule nor estimator names a function in it."

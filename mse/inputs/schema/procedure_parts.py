@@ -46,7 +46,7 @@ class SurveySettings(CatchDataSettings):
 
     selectivity: SurveySelectivity | tuple[Amount, ...] = "fishery"
     """Like the fishery's, like maturity, the same at all ages, or a value for each age."""
-    time: Fraction = 0.5
+    timing: Fraction = 0.5
     """When it is taken, as a fraction of the year."""
 
 

@@ -125,7 +125,7 @@ class SpawningTable(PredictedTable):
     pattern: PatternName | None = None
     """For batch_pattern: how batches per year change with age."""
     maximum_age: Positive | None = None
-    """For batch_pattern: the age at which the pattern ends. By default the stock's last."""
+    """For batch_pattern: the lifespan. By default 4.22 / M in a plus group, else the last age."""
 
     @model_validator(mode="after")
     def _keys_suit_model(self) -> Self:
@@ -216,4 +216,4 @@ class ReproductionTables(Settings):
     maturity: OgiveTable | None = None
     sex_change: OgiveTable | None = None
     growth: GrowthTable | None = None
-    weight: WeightTable | None = None
+    length_weight: WeightTable | None = None

@@ -13,7 +13,7 @@ from mse.inputs.schema.base import (
     Whole,
 )
 from mse.inputs.schema.model_table import ModelTable
-from mse.inputs.schema.reproduction import ReproductionTables, WeightTable
+from mse.inputs.schema.reproduction import ReproductionTables
 from mse.units import LengthUnit
 
 Age = Annotated[Whole, Field(ge=0)]
@@ -115,10 +115,8 @@ class Alternative(WorldTables):
 
     name: str = Field(min_length=1)
     """Shown in every output."""
-    weight: Positive = 1.0  # type: ignore[assignment]
+    weight: Positive = 1.0
     """Its plausibility, relative to the other alternatives."""
-    length_weight: WeightTable | None = None
-    """Overrides the experiment's [weight] table, whose own name is taken here."""
 
 
 def overriding(base: Any, override: Any) -> Any:

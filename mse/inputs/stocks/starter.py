@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import tomlkit
 
+from mse.biology.mortality import lifespan
 from mse.inputs.stocks import measure
 from mse.inputs.stocks.checks import own_view
 from mse.population.measures import ssb
@@ -18,6 +19,17 @@ _PATTERNS = {"increasing": 21, "constant": 9, "decreasing": 4}
 _USUAL = AssessedRecruitment("beverton_holt", {"steepness": 0.8}, sigma=0.6)
 _FEWEST_RECRUITMENTS = 8
 _STATUS_KEYS = ("spr_target", "limit_fraction", "limit_basis")
+_SPAWNING_EXAMPLE = """\
+# With samples or a paper's estimates, delete every [[alternative]] and give the model instead:
+# [spawning]
+# fit = "fits/females_gam/fit.toml"  # from mse fit; or model, estimates and standard_errors
+"""
+_FURTHER_KEYS = """\
+# A procedure can also take, for example:
+# buffer = { p_star = 0.45, sigma = 0.5 }
+# change_limit = { up = 0.2, down = 0.2, holds_below_trigger = false }
+# implementation_error = { sd = 0.1 }
+"""
 
 
 def starter(stock: Stock, source: Mapping[str, Any], title: str) -> str:
@@ -26,14 +38,15 @@ def starter(stock: Stock, source: Mapping[str, Any], title: str) -> str:
     target, status = _status(stock, recruitment)
     parts = [
         "# Runs as it is. Each line marked ASSUMPTION is yours to confirm or replace.\n"
-        + _keys(format=1, title=title, seed=1, replicates=2000)
-        + _keys(note="Spawning frequency by age is assumed, not measured."),
+        "# Every key is explained in docs/experiments.md of fishery-mse.\n"
+        + _keys(format=1, title=title, seed=1, replicates=2000),
         _stock(stock, source),
         _spawning(stock),
         origin + _recruitment_table(recruitment, by_member=bool(stock.doubt and stock.recruitment)),
         status,
         "[projection]\nyears = 50\nsummary_years = 20  # the last 20\n",
         _procedures(stock, target),
+        _FURTHER_KEYS,
     ]
     return "\n".join(parts)
 
@@ -52,6 +65,8 @@ def _stock(stock: Stock, source: Mapping[str, Any]) -> str:
     text = "[stock]\n" + _keys(**source)
     if "at_age" in source and "spawn_time" not in source and not stock.at_age.spawn_time.any():
         text += "# spawn_time = 0.5  # ASSUMPTION: without this, fish spawn on 1 January\n"
+    if "at_age" in source and stock.units.grams_per_weight is None:
+        text += '# weight_unit = "kg"  # so that results carry their units\n'
     if stock.history is not None:
         last = stock.history.years[-1]
         first = max(last - 2, stock.history.years[0])
@@ -66,10 +81,17 @@ def _spawning(stock: Stock) -> str:
         "# ASSUMPTION: how often a female spawns is not known, so each replicate takes one\n"
         f"# pattern of batches by age, times her {of}. The weights count the species that showed\n"
         '# each in Fitzhugh et al. (2012, Fishery Bulletin 110:413); "dome" is a fourth pattern.\n'
-        "# Given samples or a paper's estimates, use a [spawning] table instead (see mse fit).\n"
     )
+    oldest, basis = int(stock.ages[-1]), "the last age"
+    if at_age.plus_group:
+        oldest, basis = lifespan(float(at_age.natural_mortality[-1].mean())), "4.22 / M"
+    text += f"# ASSUMPTION: the patterns span a life of maximum_age years, here {basis}.\n"
     tables = [
-        _keys(name=name, weight=weight, spawning={"model": "batch_pattern", "pattern": name})
+        _keys(
+            name=name,
+            weight=weight,
+            spawning={"model": "batch_pattern", "pattern": name, "maximum_age": oldest},
+        )
         for name, weight in _PATTERNS.items()
     ]
     if not measure.has_constant_batches(at_age):
@@ -81,7 +103,7 @@ def _spawning(stock: Stock) -> str:
         text += f"# The assessment's own output {reason}.\n"
         text += "# It is kept as the truth in half of the replicates.\n"
         tables.append(_keys(name="as assessed", weight=sum(_PATTERNS.values())))
-    return text + "\n".join(f"[[alternative]]\n{table}" for table in tables)
+    return text + "".join(f"[[alternative]]\n{table}\n" for table in tables) + _SPAWNING_EXAMPLE
 
 
 def _recruitment(stock: Stock) -> tuple[AssessedRecruitment, str]:
@@ -184,7 +206,7 @@ def _procedures(stock: Stock, target: float) -> str:
     sprs = [spr for spr in steps if spr < 1 and is_in_reach(spr)][:2]
     text = "# Harvest rules to compare. A list of values makes one rule for each.\n"
     if not sprs or sprs[0] != target:
-        text += f"# No F below 3 brings SPR down to {target:g}, so these rules fish less.\n"
+        text += f"# On some measure an SPR of {target:g} needs an F above 3, so these fish less.\n"
     if not sprs:
         return (
             text

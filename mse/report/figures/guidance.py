@@ -87,7 +87,8 @@ def convergence(result: xr.DataTree, ax: Axes | None = None) -> Axes:
         lw=1,
         label=f"All {result.attrs['replicates']:,} replicates",
     )
-    ax.set(xlabel="Replicates (number)", ylabel=label)
+    low, high = ax.get_ylim()
+    ax.set(xlabel="Replicates (number)", ylabel=label, ylim=(max(low, -0.02 * high), high))
     ax.set_title(style.shortened(name, 60), loc="left", fontsize=10, y=1.12)
     style.in_percent(ax)
     style.legend_above(ax)

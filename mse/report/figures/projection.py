@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from mse.arrays import FloatArray, ratio
+from mse.arrays import BoolArray, FloatArray, ratio
 from mse.errors import InputError, suggestion
 from mse.report import style
 from mse.report.figures.reading import group_with, quantiles
 from mse.report.procedure_answers import featured_procedures, meets_standard, yield_word
 from mse.report.wording import percent
 
-_SINGLE_PATHS, _MOST_POINTS = 3, 300
+_SINGLE_PATHS, _MOST_POINTS, _MOST_NUMBERS = 3, 300, 15
 _AXIS_NAMES = {"tep": "True spawning output", "ssb": "SSB", "spr": "True SPR"}
 
 
@@ -34,7 +34,11 @@ def projection_fan(
 
     By default the procedure is the safe one with the most catch. `tep` is shown over its limit.
     """
-    paths, ax = _one_procedure(result, procedure)[variable], style.report_axes(ax)
+    chosen = _one_procedure(result, procedure)
+    known = [str(name) for name, each in chosen.items() if each.dims == ("replicate", "year")]
+    if variable not in known:
+        raise InputError(f'no path is named "{variable}". {suggestion(variable, known)}')
+    paths, ax = chosen[variable], style.report_axes(ax)
     name, unit = (
         _AXIS_NAMES.get(variable, variable.replace("_", " ").capitalize()),
         paths.attrs["units"],
@@ -63,7 +67,8 @@ def projection_fan(
 def kobe_plot(result: xr.DataTree, ax: Axes | None = None, *, procedure: str | None = None) -> Axes:
     """The last year's stock and fishing against their targets.
 
-    Dots are one procedure's replicates, and numbers are every procedure's median.
+    Dots are one procedure's replicates, and numbers are every procedure's median. Of many
+    procedures, only those that no other beats are numbered.
     """
     chosen, ax = _one_procedure(result, procedure)["procedure"].item(), style.report_axes(ax)
     last, points = (
@@ -86,7 +91,8 @@ def kobe_plot(result: xr.DataTree, ax: Axes | None = None, *, procedure: str | N
     ax.set(xlim=(0, right), ylim=(0, top), xlabel="True spawning output (multiples of its target)")
     ax.set_ylabel("Fishing, 1 − SPR (multiples of its target)")
     ax.grid(False)
-    _number(ax, *medians)
+    is_shown = result.dataset["efficient"].values == 1 if len(size) > _MOST_NUMBERS else None
+    _number(ax, *medians, is_shown)
     style.legend_above(ax)
     return ax
 
@@ -167,7 +173,7 @@ def _signed_root(values: FloatArray) -> FloatArray:
     return np.sign(values) * np.sqrt(np.abs(values))
 
 
-def _number(ax: Axes, x: FloatArray, y: FloatArray) -> None:
+def _number(ax: Axes, x: FloatArray, y: FloatArray, is_shown: BoolArray | None = None) -> None:
     """Write each procedure's number beside its point, where no other number or point is."""
     ax.get_xlim()  # settles the limits, on which the transform depends
     points = ax.transData.transform(np.column_stack([x, y])) * 72 / ax.figure.dpi
@@ -177,6 +183,8 @@ def _number(ax: Axes, x: FloatArray, y: FloatArray) -> None:
         [reach * np.column_stack([np.cos(angles), np.sin(angles)]) for reach in (9, 19, 29)]
     )
     for number, point in enumerate(points):
+        if is_shown is not None and not is_shown[number]:
+            continue
         gaps = np.abs((point + offsets)[:, None] - np.array(taken)) / (11, 8)
         offset = offsets[np.minimum(gaps.max(axis=2).min(axis=1), 0.8).argmax()]
         taken.append(point + offset)

@@ -9,6 +9,8 @@ from mse.errors import InputError
 
 def has(result: xr.DataTree, path: str) -> bool:
     """Whether the result holds "group/variable"."""
+    if not isinstance(result, xr.DataTree):
+        raise InputError("a figure takes a result, as mse.run or mse.open_result gives it.")
     group, _, name = path.partition("/")
     return group in result.children and name in result[group].dataset
 
