@@ -77,7 +77,7 @@ def _recruitment(model: OperatingModel) -> str:
     curve = next(name for name, kind in CURVES.items() if kind is model.recruitment.model)
     curve = _CURVES.get(curve, curve)
     estimates = ", ".join(
-        f"{k.replace('_', ' ')} {v:,.6g}" for k, v in model.recruitment.estimates.items()
+        f"{k.replace('_', ' ')} {v:,.7g}" for k, v in model.recruitment.estimates.items()
     )
     nature = model.environment
     noise = f"sigma {nature.deviations.sd:.3g}"

@@ -13,16 +13,28 @@ from mse.inputs.schema.base import Settings
 from mse.inputs.schema.experiment import FORMAT, Experiment
 from mse.inputs.schema.messages import explained
 from mse.inputs.text import read_text
+from mse.shipped import shipped_folder
 
 Schema = TypeVar("Schema", bound=Settings)
+_STOCK_SUFFIXES = (".sso", ".rdat", ".rdata", ".rda", ".rds", ".csv", ".tsv", ".xlsx")
 
 
 def read_experiment(path: str | PathLike[str]) -> Experiment:
     """Read and validate an experiment file. Its paths are relative to the file."""
     path = Path(path)
+    _refuse_what_is_no_experiment(path)
     given = read_toml(path)
     with located(path):
         return validated(Experiment, given, path.parent)
+
+
+def _refuse_what_is_no_experiment(path: Path) -> None:
+    if not path.is_file() and Path(f"{path}.toml").is_file():
+        raise InputError(f"{path}: no such file. Did you mean {path}.toml?")
+    if not path.exists() and (shipped_folder("experiments") / f"{path.stem}.toml").is_file():
+        raise InputError(f"{path}: no such file. To get the shipped one: mse example {path.stem}")
+    if path.is_dir() or (path.exists() and path.suffix.lower() in _STOCK_SUFFIXES):
+        raise InputError(f"{path} is not an experiment. For a stock, begin with: mse init {path}")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -31,7 +43,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     version = given.get("format")
     if version is None:
         raise InputError(f'{path}: add "format = {FORMAT}" as the first line.')
-    if isinstance(version, int) and version > FORMAT:
+    if not isinstance(version, int):
+        raise InputError(f"{path}: format is {version!r}. Write format = {FORMAT}, with no quotes.")
+    if version > FORMAT:
         raise InputError(
             f"{path}: this is format {version}, and this version of fishery-mse reads up to "
             f"format {FORMAT}. Upgrade fishery-mse."

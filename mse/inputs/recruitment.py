@@ -61,8 +61,8 @@ def _warn_if_beyond_the_data(curve: Estimated[type[Curve]], stock: Stock) -> Non
         return
     if unfished > 1.1 * (most := history.numbers[: len(history.years), 0].max()):
         warn(
-            f"Unfished recruits ({unfished:,.6g}) exceed every assessed recruitment (at most "
-            f"{most:,.6g}), so projected catches rest on extrapolation. Check [recruitment]."
+            f"Unfished recruits ({unfished:,.7g}) exceed every assessed recruitment (at most "
+            f"{most:,.7g}), so projected catches rest on extrapolation. Check [recruitment]."
         )
 
 

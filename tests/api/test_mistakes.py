@@ -43,3 +43,20 @@ def test_a_figure_names_what_it_takes():
         mse.figures.projection_fan(result, variable="cach")
     with pytest.raises(mse.InputError, match="open_result"):
         mse.figures.spr_by_year("results/seatrout")
+
+
+@pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        ("Report.sso", "mse init Report.sso"),
+        ("mine", "Did you mean mine.toml"),
+        ("seatrout", "mse example seatrout"),
+        ("mine.toml", "format = 1, with no quotes"),
+    ],
+)
+def test_what_is_not_an_experiment_gets_the_next_step(tmp_path, monkeypatch, given, advice):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "Report.sso").write_text("#V3.30")
+    (tmp_path / "mine.toml").write_text('format = "1"')
+    with pytest.raises(mse.InputError, match=advice):
+        mse.run(given)

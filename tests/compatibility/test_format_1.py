@@ -60,6 +60,7 @@ def test_the_unfinished_run_is_finished_from_where_it_stopped(folder, monkeypatc
     [
         ("experiment.toml", ("check", "experiment.toml")),
         ("fit.toml", ("check", "experiment.toml")),
+        ("assessment/assessment.toml", ("inspect", "assessment")),
         ("unfinished/mse-store/run.json", ("status", "unfinished")),
         ("result.nc", ("report", "result.nc")),
     ],
