@@ -49,9 +49,9 @@ def _sources(result: xr.DataTree, guidance: xr.Dataset) -> list[str]:
     ]
     if len(shares) == 1:
         shares = [f"wholly from {source_name(ordered['source'].item())}"]
-    spread = 100 * guidance["spr_sd"].item()
+    spread = amount(*(100 * guidance[name].item() for name in ("spr_sd", "spr_sd_se")))
     return [
-        f"True SPR {when} has a standard deviation of {spread:.2g} points. Its variance comes "
+        f"True SPR {when} has a standard deviation of {spread} points. Its variance comes "
         f"{listed(shares)}."
     ]
 

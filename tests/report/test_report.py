@@ -87,3 +87,11 @@ def test_if_drawing_fails_the_result_is_already_safe(tmp_path, monkeypatch):
     with pytest.raises(ZeroDivisionError):
         mse.run(experiment(), out=tmp_path)
     assert mse.open_result(tmp_path).attrs["replicates"] == 50
+
+
+def test_drawn_parameters_do_not_pool_alternatives_that_share_their_names():
+    other = {"estimates": {"slope": -5, "intercept": 20}}
+    alternatives = [{"name": "Likely", "weight": 3}, {"name": "Other", "spawning": other}]
+    ax = mse.figures.drawn_parameters(run(alternative=alternatives))
+    assert ax.get_title("left") == 'Under "Likely"'
+    assert abs(ax.lines[0].get_xydata()).max() < 4

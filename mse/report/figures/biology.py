@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from mse.errors import InputError
+from mse.errors import InputError, suggestion
 from mse.report import style
 from mse.report.figures.reading import group_with, has, parameter_names, quantiles
 from mse.report.status_answers import tested_measures
@@ -34,20 +34,29 @@ def drawn_parameters(
 ) -> Axes:
     """Two parameters' draws with their 95% ellipse, or one's histogram.
 
-    `names` are variables of the `draws` group; by default the most strongly correlated pair.
+    `names` are variables of the `draws` group; by default the most strongly correlated pair. A
+    name may mean something else in another alternative, so only one alternative's are shown.
     """
     draws, drawn = result["draws"].to_dataset(), parameter_names(result)
     if not drawn:
         raise InputError("this figure needs a drawn parameter, and the experiment has none.")
     ax, frame = style.report_axes(ax), draws[drawn].to_dataframe()
+    if "alternative_index" in draws:
+        members = draws["alternative_index"].to_series()
+        index = int(members[frame.filter(names or drawn).notna().any(axis=1)].mode().get(0, 0))
+        frame = frame[members == index].dropna(axis=1, how="all")
+        drawn = list(frame.columns)
+        name = style.shortened(result.dataset["alternative"].values[index], 40)
+        ax.set_title(f'Under "{name}"', loc="left", fontsize=10, y=1.12)
+    if unknown := [each for each in names or () if each not in drawn]:
+        raise InputError(f'"{unknown[0]}" is not drawn here. {suggestion(unknown[0], drawn)}')
     if names is None:
         strength = frame.corr().abs().fillna(0)
         names = max(
             combinations(drawn, 2), key=lambda pair: strength.loc[pair], default=(drawn[0],)
         )
-    values = frame[list(names)].dropna().to_numpy().T
-    if values.shape[1] < 3:  # they belong to different alternatives
-        names, values = names[:1], frame[[names[0]]].dropna().to_numpy().T
+    names = names if len(frame) > 2 else names[:1]  # an ellipse needs three points
+    values = frame[list(names)].to_numpy().T
     labels = [f"{name.replace('_', ' ').capitalize()} (as in the experiment)" for name in names]
     if len(names) == 1:
         ax.hist(values[0], bins=30, color=style.SKY, histtype="stepfilled", label="Draws")

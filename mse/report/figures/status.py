@@ -71,7 +71,7 @@ def _wrong_calls(ax: Axes | None, calls: xr.Dataset, along: str) -> Axes:
         style.measure_line(ax, measure, calls[along], one["false_healthy"])
         style.measure_line(ax, measure, calls[along], -one["false_alarm"], named=False)
     ax.axhline(0, color=style.GREY, lw=1)
-    lowest = min(-0.12 - calls["false_alarm"].max().item(), -0.3)
+    lowest = min(-0.2 - calls["false_alarm"].max().item(), -0.3)
     ax.set(ylabel="Chance of a wrong call (%)", ylim=(lowest, 1.14))
     ax.yaxis.set_major_formatter(lambda value, _: f"{abs(value):.0%}")
     for words, height, align in (("Falsely healthy", 0.99, "top"), ("False alarm", 0.01, "bottom")):
