@@ -46,6 +46,11 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
         temporary.write_text(text, encoding=encoding, newline="")
 
 
+def write_csv(path: Path, text: str) -> None:
+    """Excel needs the byte-order mark to read anything but ASCII."""
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+
+
 def make_folder(folder: Path) -> None:
     """Make a folder for output, or say at once why it will not do."""
     try:

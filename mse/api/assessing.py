@@ -14,7 +14,7 @@ from mse.estimation.assessment.quantities import main_ages
 from mse.estimation.assessment.retrospective import peels
 from mse.execution.assessment_result import assessment_result
 from mse.execution.result_file import write_result
-from mse.files import make_folder, replacing, write_text
+from mse.files import make_folder, replacing, write_csv, write_text
 from mse.inputs.assessment.reading import read_assessment_data
 from mse.inputs.assessment.settings import AssessmentSettings, read_settings
 from mse.inputs.experiment_file import validated
@@ -97,7 +97,7 @@ def _write(result: xr.Dataset, settings: AssessmentSettings, folder: Path) -> No
     write_result(xr.DataTree(result), folder / ARRAYS)
     written = {RECORD, ARRAYS}
     for name, table in assessment_tables(result):
-        write_text(folder / f"{name}.csv", table.to_csv(index=False, float_format="%.10g"))
+        write_csv(folder / f"{name}.csv", table.to_csv(index=False, float_format="%.10g"))
         written.add(f"{name}.csv")
     for name, figure in assessment_figures(result):
         with replacing(folder / f"{name}.png") as temporary:

@@ -17,7 +17,7 @@ from mse import __version__
 from mse.arrays import FloatArray
 from mse.errors import InputError, InputWarning, located, warn
 from mse.estimation.fitted import Fitted
-from mse.files import make_folder, replacing, write_text
+from mse.files import make_folder, replacing, write_csv, write_text
 from mse.inputs.experiment_file import read_toml, validated
 from mse.inputs.fit_file import FILE_NAME, FitFile
 from mse.inputs.fitting import fit_samples, table_fed
@@ -221,7 +221,7 @@ def _write(result: Fit, folder: Path, predictions: pd.DataFrame | None) -> None:
     if predictions is not None:
         text, rows = io.StringIO(), [predictions.columns, *predictions.itertuples(index=False)]
         csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
-        write_text(path, text.getvalue())
+        write_csv(path, text.getvalue())
     elif path.exists():
         warn(f"{path} is from an earlier fit. Give --predict to renew it.")
 

@@ -15,7 +15,7 @@ from mse.inputs.stocks.inspection import Inspection
 from mse.inputs.stocks.reading import load_stock, reader_of
 from mse.inputs.stocks.starter import starter
 
-_NOT_TABLES = (".rdat", ".rdata", ".rda", ".rds", ".sso", ".gz", ".dat", ".toml")
+_NOT_TABLES = (".rdat", ".rdata", ".rda", ".rds", ".sso", ".gz", ".dat", ".toml", ".nc")
 
 
 def inspect_stock(path: str | os.PathLike[str], **settings: Any) -> dict[str, Any]:

@@ -32,7 +32,7 @@ class Reproduction:
     growth: Estimated[VonBertalanffy] | None = None
     length_weight: Estimated[LengthWeight] | None = None
     sex_change: Estimated[Ogive] | None = None
-    """The proportion male. It reaches eggs through the stock's proportion female."""
+    """The proportion male, which replaces the stock's proportion female."""
 
     @property
     def tables(self) -> dict[str, Estimated[Any]]:
@@ -115,6 +115,13 @@ class Eggs:
         """At lengths in cm, or None if maturity does not depend on length."""
         return self._mature(lengths) if self._maturity_is_by_length else None
 
+    def female_at_length(self, lengths: FloatArray) -> FloatArray | None:
+        """At lengths in cm, or None if sex does not depend on length."""
+        if not self._sex_is_by_length:
+            return None
+        assert self.models.sex_change is not None
+        return 1 - self.models.sex_change.model.proportion(self.values["sex_change"], lengths)
+
     def batch_at_length(self, lengths: FloatArray) -> FloatArray | None:
         """Eggs in one batch at lengths in cm, or None if that does not follow a fish's length."""
         if not self._batch_is_by_length:
@@ -164,6 +171,11 @@ class Eggs:
         return self.models.maturity is not None and self.models.maturity.model.predictor == "length"
 
     @property
+    def _sex_is_by_length(self) -> bool:
+        ogive = self.models.sex_change
+        return ogive is not None and ogive.model.predictor == "length"
+
+    @property
     def _batch_is_by_length(self) -> bool:
         if self.models.batch_fecundity is None:
             return False
@@ -174,7 +186,8 @@ class Eggs:
 
     def _by_age(self, females: Females, with_maturity: bool) -> FloatArray:
         """The factors that do not depend on length."""
-        product, ages = females.proportion, self.ages[:, None].astype(float)
+        ages = self.ages[:, None].astype(float)
+        product = np.ones_like(ages) if self._sex_is_by_length else females.proportion
         if with_maturity and not self._maturity_is_by_length:
             product = product * (self._mature(ages) if self.models.maturity else females.maturity)
         if self.models.batch_fecundity is None:
@@ -191,8 +204,10 @@ class Eggs:
         return product * self._batch(females.grams)
 
     def _by_length(self, with_maturity: bool) -> FloatArray | None:
-        """Maturity times batch fecundity on the grid, as far as they depend on length."""
+        """Sex, maturity and batch fecundity on the grid, as far as they depend on length."""
         factors = [self.counted]
+        if self._sex_is_by_length:
+            factors.append(self.female_at_length(self.grid))
         if with_maturity and self._maturity_is_by_length:
             factors.append(self.maturity_at_length(self.grid))
         if self._batch_is_by_length:

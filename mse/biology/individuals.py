@@ -156,7 +156,7 @@ def _tabulate(
     cv: FloatArray = np.zeros((len(ages), 1))
     mean = cv[:, None]
     grid = np.linspace(0, 1, _GRID_POINTS)[:, None]
-    factors = eggs.maturity_at_length(grid), eggs.batch_at_length(grid)
+    factors = eggs.female_at_length(grid), eggs.maturity_at_length(grid), eggs.batch_at_length(grid)
     if model.predictor == "length" or any(factor is not None for factor in factors):
         lengths, grid = eggs.lengths_at(eggs.spawn_time), grid * eggs.grid.max()
         mean, cv = lengths.mean, lengths.cv
@@ -167,6 +167,8 @@ def _tabulate(
         mean = np.array([growth.model.length(eggs.values["growth"], t) * (t > 0) for t in lived])
     maturity = None if model.includes_maturity else eggs.maturity_at_length(grid)
     batch, step = eggs.batch_at_length(grid), grid[1, 0]
+    if (female := eggs.female_at_length(grid)) is not None:
+        batch = female if batch is None else female * batch  # a male's batches hold no eggs
     biology = _Biology(
         mean_length=_replicate_first(mean / step),
         length_cv=_replicate_first(cv),

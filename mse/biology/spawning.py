@@ -144,6 +144,8 @@ class AdditiveLogit(SeasonalSpawning):
     first_day: float = 1
     last_day: float = DAYS_PER_YEAR
     """There is no spawning outside these days of the year."""
+    breaks: tuple[tuple[float, float], ...] = ()
+    """Nor between the days of each of these pairs."""
     marker_hours: float = 24.0
 
     @abstractmethod
@@ -163,6 +165,9 @@ class AdditiveLogit(SeasonalSpawning):
         days = times * DAYS_PER_YEAR + 0.5  # noon on 1 January is day 1
         open_days = days_between(self.first_day, self.last_day) + 1
         in_season = (days - self.first_day + 0.5) % DAYS_PER_YEAR <= open_days
+        for last_before, first_after in self.breaks:
+            closed_days = days_between(last_before, first_after) - 1
+            in_season &= (days - last_before - 0.5) % DAYS_PER_YEAR >= closed_days
         # Odds multiply, so a day costs one division for each size and no exponential.
         size_odds = np.exp(-self.size_logit(values, size).clip(-300, 300))
         season_odds = np.exp(-self.season_logit(values, days).clip(-300, 300))

@@ -1,6 +1,5 @@
 """Spawning fraction, duration and frequency by class, after Gamboa-Salazar et al. (2020)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +7,10 @@ import numpy as np
 from scipy.special import stdtr
 
 from mse.arrays import FloatArray
+from mse.biology.spawning import days_between
 from mse.errors import InputError, warn
 from mse.estimation.fitted import Fitted, Rows
-from mse.estimation.samples import Samples, require_both_outcomes, resampled, season_of
+from mse.estimation.samples import Samples, require_both_outcomes, rows_of, season_of
 from mse.estimation.squares import Squares, linear
 from mse.units import DAYS_PER_YEAR
 
@@ -33,10 +33,17 @@ class Classes:
         return self.width * number + (self.width - 1 if self.predictor == "age" else self.width) / 2
 
 
-def fit_classes(samples: Samples, classes: Classes, marker_hours: float) -> Fitted:
-    """From single fish, or from counts by day and size."""
+def fit_classes(
+    samples: Samples, classes: Classes, marker_hours: float, within_season: bool = False
+) -> Fitted:
+    """From single fish, or from counts by day and size.
+
+    Unless they are known to be `within_season`, it runs from the first marker to the last.
+    """
     require_both_outcomes(samples, "spawners", "fish that are not spawning")
-    first_day = season_of(samples["day"][samples["outcome"] > 0])[0]
+    first_day, last_day = season_of(samples["day"][samples["outcome"] > 0])
+    if not within_season:
+        samples = _in_season(samples, first_day, last_day)
 
     def summarised(fish: Samples, groups: FloatArray) -> dict[str, FloatArray]:
         names, index = np.unique(groups, return_inverse=True)
@@ -62,28 +69,26 @@ def fit_classes(samples: Samples, classes: Classes, marker_hours: float) -> Fitt
         if np.ptp(table[quantity]):
             comparison += _stepwise(table["class"], table[quantity], quantity)[1]
 
-    def refit(generator: np.random.Generator) -> FloatArray:
-        fish = resampled(samples, generator)
-        again = summarised(fish, classes.of(fish["size"]))
-        return _polynomial(again["class"], again["frequency"], len(found.values) - 1).values
-
     statistics = {f"overall_{key}": overall[key].item() for key in list(overall)[-3:]}
-    return _fitted(found, table, classes.predictor, comparison, refit, statistics)
+    return _fitted(found, table, classes.predictor, comparison, statistics)
+
+
+def _in_season(samples: Samples, first_day: float, last_day: float) -> Samples:
+    """Fish from outside the season would dilute the fraction that its duration multiplies."""
+    inside = (samples["day"] - first_day) % DAYS_PER_YEAR <= days_between(first_day, last_day)
+    if not inside.all():
+        warn(
+            f"Left out {samples['fish'][~inside].sum():g} fish from outside the season, which "
+            f"the markers put at days {first_day:g} to {last_day:g}. --months sets it."
+        )
+    return rows_of(samples, inside)
 
 
 def fit_frequencies(samples: Samples, predictor: str) -> Fitted:
     """From spawns per year that are already given by class, as in a paper's table."""
     table = {"class": samples["size"], "frequency": samples["outcome"]}
     found, comparison = _stepwise(table["class"], table["frequency"], "frequency")
-    count, order = len(found.residuals), len(found.values) - 1
-    residuals = found.residuals * np.sqrt(count / (count - order - 1))
-
-    def refit(generator: np.random.Generator) -> FloatArray:
-        """The classes are few and fixed, so it is the residuals that are resampled."""
-        again = table["frequency"] - found.residuals + generator.choice(residuals, count)
-        return _polynomial(table["class"], again, order).values
-
-    return _fitted(found, table, predictor, comparison, refit, {})
+    return _fitted(found, table, predictor, comparison, {})
 
 
 def _polynomial(classes: FloatArray, observed: FloatArray, order: int) -> Squares:
@@ -125,10 +130,17 @@ def _fitted(
     table: dict[str, FloatArray],
     predictor: str,
     comparison: Rows,
-    refit: Callable[[np.random.Generator], FloatArray],
     statistics: dict[str, float],
 ) -> Fitted:
     classes, frequency = table["class"], table["frequency"]
+    count, order = len(found.residuals), len(found.values) - 1
+    residuals = found.residuals * np.sqrt(count / (count - order - 1))
+
+    def refit(generator: np.random.Generator) -> FloatArray:
+        """The residuals are resampled, since resampled fish could only shorten a duration."""
+        again = frequency - found.residuals + generator.choice(residuals, count)
+        return _polynomial(classes, again, order).values
+
     first, last = float(classes.min()), float(classes.max())
     settings: dict[str, Any] = {"first_class": first, "last_class": last}
     if predictor == "age" and not (classes % 1).any():

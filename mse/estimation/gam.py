@@ -1,6 +1,7 @@
 """The binomial GAM of Cooper et al. (2013): spawning by day of the year, size and zone."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -126,7 +127,7 @@ def _stored(terms: _Terms) -> dict[str, Any]:
     return settings
 
 
-def _season(samples: Samples, errors: FloatArray, cyclic: bool) -> dict[str, float]:
+def _season(samples: Samples, errors: FloatArray, cyclic: bool) -> dict[str, Any]:
     """The days to which the fit speaks.
 
     Through months with no samples or no spawners the log odds are so vague that some draws would
@@ -142,7 +143,16 @@ def _season(samples: Samples, errors: FloatArray, cyclic: bool) -> dict[str, flo
     )
     if first > last and not cyclic:
         warn("The season runs over the New Year, so a cyclic season would suit it better.")
-    return {"first_day": first, "last_day": last}
+    days = sorted(
+        np.unique(samples["day"][known]).tolist(), key=lambda day: days_between(first, day)
+    )
+    breaks = [[a, b] for a, b in pairwise(days) if days_between(a, b) > _LONGEST_BRIDGED_GAP]
+    for before, after in breaks:
+        warn(
+            f"Nor do they show any between days {before:g} and {after:g}, so it allows none there. "
+            "If that is only a gap in the sampling, set breaks = [] beside fit."
+        )
+    return {"first_day": first, "last_day": last} | ({"breaks": breaks} if breaks else {})
 
 
 def _warn_if_vague(samples: Samples, errors: FloatArray, settings: dict[str, Any]) -> None:

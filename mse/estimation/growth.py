@@ -26,6 +26,11 @@ def fit_growth(samples: Samples, form: str | None = None, constant_cv: bool = Fa
             "The ages are whole years, so the curve gives length at the time of sampling. Beside "
             "fit, set birth_time to that fraction of the year; by default it is 0."
         )
+    else:
+        warn(
+            "The ages are taken to count from 1 January. If they count from a birthday, set "
+            "birth_time beside fit to that fraction of the year."
+        )
     return fitted
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mse.arrays import FloatArray
 from mse.biology.maturity import INVERSE_LINKS, link_at_half
-from mse.errors import InputError
+from mse.errors import InputError, warn
 from mse.estimation.binomial import Regression, binomial_aic, pseudo_r2, regress
 from mse.estimation.fitted import Fitted, among_forms, covariance_from
 from mse.estimation.samples import (
@@ -29,6 +29,11 @@ def fit_ogive(samples: Samples, form: str, yes: str, no: str) -> Fitted:
         raise InputError(
             f"the share of {yes} falls with size (slope {fitted.values[1]:.3g}), and an ogive "
             "must rise. Check that the column's codes are not reversed."
+        )
+    if (slope := fitted.values[1]) < 2 * (error := fitted.standard_errors[1]):
+        warn(
+            f"The slope, {slope:.3g} ± {error:.2g}, is within two standard errors of zero: either "
+            "size barely matters, or it nearly separates the fish. Draws from this fit are wild."
         )
     return fitted
 

@@ -15,12 +15,12 @@ _SUGGESTS_WRONG_UNITS = 0.9
 
 
 def warn_of_extrapolation(tables: ReproductionTables, model: OperatingModel) -> None:
-    if model.reproduction.spawning is None:
-        return
     for name, estimated in model.reproduction.tables.items():
         table = getattr(tables, name, None)
         if not isinstance(table, SampledTable) or table.sampled_range is None:
             continue
+        if name == "batch_fecundity" and model.reproduction.spawning is None:
+            continue  # it has no part in the truth
         quantity, (low, high) = getattr(table, "predictor", "age"), table.sampled_range
         unit = 1.0 if quantity == "age" else estimated.model.unit
         share = share_beyond(model.best_estimate, quantity, low * unit, high * unit)
@@ -56,8 +56,11 @@ def share_beyond(world: World, quantity: str, low: float, high: float) -> float:
         # Each grid point stands for the lengths within half a step of it.
         steps = np.gradient(sizes, axis=0)
         counted = (np.maximum(low - sizes, sizes - high) / steps + 0.5).clip(0, 1)
-        partial = replace(world)  # the same world, with its cached eggs swapped
-        vars(partial)["eggs"] = replace(eggs, counted=counted)
-        beyond = partial.true_output(at_age)
+        if eggs.models.spawning is None:
+            beyond = every_egg * eggs.mean_at_spawning(counted)
+        else:
+            partial = replace(world)  # the same world, with its cached eggs swapped
+            vars(partial)["eggs"] = replace(eggs, counted=counted)
+            beyond = partial.true_output(at_age)
     whole = per_recruit(at_age, 0.0, every_egg).output
     return min((per_recruit(at_age, 0.0, beyond).output / whole).item(), 1.0)

@@ -19,6 +19,7 @@ from mse.inputs.schema.fit import SPAWNING_MODELS, FitOptions
 from mse.units import CENTIMETRES
 
 _CLASS_CENTIMETRES = 5.0
+_MONTH_ENDS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365)
 
 
 def fit_samples(fish: SampledFish, options: FitOptions) -> Fitted:
@@ -44,7 +45,9 @@ def _estimate(fish: SampledFish, options: FitOptions) -> Fitted:
             line = fit_proportion(samples, "logistic", "spawners", "fish that are not spawning")
             return replace(line, model="daily_logit")
         case "polynomial" if "fish" in samples:
-            return fit_classes(samples, _classes(fish, options), options.marker_hours)
+            return fit_classes(
+                samples, _classes(fish, options), options.marker_hours, bool(options.months)
+            )
         case "polynomial":
             return fit_frequencies(samples, predictor)
         case "batch_fecundity":
@@ -97,6 +100,12 @@ def _settings(fish: SampledFish, options: FitOptions) -> dict[str, Any]:
         settings["marker_hours"] = options.marker_hours
     if "fish" in samples and "marker_hours" not in options.given:
         warn("Spawning markers are taken to last 24 hours. If they do not, give --marker-hours.")
-    if "fish" in samples and "day" not in samples:
-        warn("This fit has no season, so an experiment applies its rate on every day of the year.")
+    if "fish" in samples and "day" not in samples and options.months:
+        first, last = options.months
+        settings.update(first_day=_MONTH_ENDS[first - 1] + 1, last_day=_MONTH_ENDS[last])
+    elif "fish" in samples and "day" not in samples:
+        warn(
+            "This fit has no season, so an experiment applies its rate on every day of the year. "
+            "Set first_day and last_day beside fit to change it."
+        )
     return settings

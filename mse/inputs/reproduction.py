@@ -95,14 +95,13 @@ def _spawning(name: str, table: SpawningTable) -> Any:
     shared.update(marker_hours=table.marker_hours, individuals=table.individuals)
     if table.model == "seasonal_logistic":
         return SeasonalLogistic(**shared)
+    shared.update(first_day=table.first_day, last_day=table.last_day, breaks=tuple(table.breaks))
     if table.model == "gam":
         if table.size_smooth is None:
             warn("[spawning] has no effect of size or age, so every female spawns equally often.")
         weights = [(table.zone_weights or {}).get(zone, 1.0) for zone in table.zones] or [1.0]
         return SmoothLogit(
             **shared,
-            first_day=table.first_day,
-            last_day=table.last_day,
             season_smooth=_smooth(table.season_smooth),
             size_smooth=_smooth(table.size_smooth),
             zone_shares=tuple(weight / sum(weights) for weight in weights),

@@ -18,6 +18,7 @@ LABELS = ("zone", "gear", "region")
 UNITS_OF = {"length": CENTIMETRES, "weight": GRAMS}
 NOT_NEGATIVE = Parameter(at_least=0)
 _AGE = Parameter(at_least=0, at_most=500)  # which also stops a row of totals
+_HEADERS_OF_COUNTS = ("n_spawning", "spawners", "n_f_si", "n_mature", "n_male", "males")
 _SEXES = dict.fromkeys(("f", "female", "fem"), 0.0) | dict.fromkeys(("m", "male"), 1.0)
 
 
@@ -87,7 +88,7 @@ class SampleColumns:
     def counts(self, column: Column, total: Column | None) -> tuple[FloatArray, FloatArray] | None:
         """Fish with a yes and all fish, if the rows are classes and not single fish."""
         table = self.table
-        if total is None or is_yes_or_no(table, column):
+        if total is None or (is_yes_or_no(table, column) and not self._counts_ones(column, total)):
             return None
         fish = table.whole_numbers(total).astype(float)
         yes = table.numbers(column, NOT_NEGATIVE)
@@ -99,11 +100,31 @@ class SampleColumns:
             raise table.error(int(row), f"{problem} no greater than {total.header}.")
         return yes, fish
 
+    def _counts_ones(self, column: Column, total: Column) -> bool:
+        """Whether a column of only 0 and 1 counts the fish of a class, or answers for them all."""
+        if not all(cell[:1].isdigit() for cell in column.cells):
+            return False
+        if any(self.table.find(name) is column for name in _HEADERS_OF_COUNTS):
+            return True
+        others = [c.cells for c in self.table.columns if c is not column and c is not total]
+        if len(set(zip(*others, column.cells, strict=True))) > len(set(zip(*others, strict=True))):
+            return False  # a class has a row for each answer
+        if not self._numbers_the_fish(total) and self.table.whole_numbers(total).max() > 1:
+            raise InputError(
+                f"{self.table.source}: {column.header} holds only 0 and 1, beside counts in "
+                f"{total.header}. If it counts fish too, head it n_spawning, n_mature or n_male. "
+                "If 1 means all of a row's fish, give --yes 1."
+            )
+        return False
+
+    def _numbers_the_fish(self, total: Column) -> bool:
+        return "fish" not in self.headers and len(set(total.cells)) == len(total.cells)
+
     def fish_in_row(self, total: Column | None) -> FloatArray:
         """Beside a yes or no, a column of counts says how many such fish there were."""
         if total is None:
             return np.ones(len(self.table))
-        if "fish" not in self.headers and len(set(total.cells)) == len(total.cells):
+        if self._numbers_the_fish(total):
             warn(
                 f"{self.table.source}: {total.header} seems to number the fish, and is not used. "
                 f"If it counts them, name it with --column fish={total.header}."
@@ -112,8 +133,8 @@ class SampleColumns:
         fish = self.table.whole_numbers(total).astype(float)
         if (fish != 1).any():
             warn(
-                f"{self.table.source}: each row is taken to stand for {total.header} fish. If "
-                "that column is not a count, switch it off with --column fish=."
+                f'{self.table.source}: the column "{total.header}" is taken to count the fish in '
+                "each row. If it does not, switch it off with --column fish=."
             )
         return fish
 

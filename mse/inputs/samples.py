@@ -32,6 +32,7 @@ _OUTCOMES = {
     "sex_change": ("male", "sex"),
 }
 _YES_OR_NO = ("spawning", "mature", "male", "sex")
+_MOST_FISH = 1_000_000
 
 Found = dict[str, tuple[str, Column]]
 
@@ -118,7 +119,10 @@ def _wanted_fish(reader: SampleColumns, options: FitOptions) -> Table:
         if name == "sex" and not options.yes:
             unknown = np.isnan(is_male(column)) & ~column.missing
             return _without(table, unknown, "whose sex is neither F nor M (see --yes)")
-    elif options.model not in ("growth", "catch_curve") and (sex := reader.find("sex")):
+    elif options.model == "growth" and (sex := reader.find("sex")):
+        which = "of males (to keep them, as for fish that change sex, give --column sex=)"
+        table = _without(table, is_male(sex[1]) == 1, which)
+    elif options.model != "catch_curve" and (sex := reader.find("sex")):
         if np.isnan(male := is_male(sex[1])).all():
             warn(f"{table.source}: {sex[1].header} is not F or M, so all are taken as females.")
         else:
@@ -139,6 +143,8 @@ def _wanted_fish(reader: SampleColumns, options: FitOptions) -> Table:
                 "The fish are taken to be mature females, so an experiment multiplies by maturity. "
                 "If immature ones are among them, fit with --includes-maturity."
             )
+    if options.includes_maturity:
+        _refuse_unread_immature(SampleColumns(table, reader.headers))
     if options.months:
         reader = SampleColumns(table, reader.headers)
         undated = reader.require(*_DAY)[1].missing
@@ -150,6 +156,18 @@ def _wanted_fish(reader: SampleColumns, options: FitOptions) -> Table:
         ) % 12
         table = _without(table, outside, f"from outside months {first} to {last}")
     return table
+
+
+def _refuse_unread_immature(reader: SampleColumns) -> None:
+    """Left out as missing, they would leave maturity out of the eggs altogether."""
+    table, mature, spawning = reader.table, reader.find("mature"), reader.find("spawning")
+    if mature and spawning and is_yes_or_no(table, mature[1]):
+        unread = spawning[1].missing[table.flags(mature[1], missing=True) == 0]
+        if unread.size and unread.mean() > 0.5:
+            raise InputError(
+                f"{table.source}: {spawning[1].header} is empty for most immature fish, so the fit "
+                "cannot include maturity. Write 0 for them, or fit with --mature-only."
+            )
 
 
 def _find(reader: SampleColumns, options: FitOptions) -> Found:
@@ -170,7 +188,8 @@ def _find(reader: SampleColumns, options: FitOptions) -> Found:
     if options.predictor or not is_seasonal or reader.find(*sizes) or not reader.find(*_DAY):
         found["size"] = reader.require(*sizes)
     if found["outcome"][0] not in _YES_OR_NO:
-        return found
+        counts = None if model == "polynomial" else reader.find("fish")
+        return found | ({"fish": counts} if counts else {})
     if model in ("seasonal_logistic", "polynomial") or (model == "gam" and reader.find(*_DAY)):
         found["day"] = reader.require(*_DAY)
     others = {"gam": ["zone"], "seasonal_logistic": ["depth", "gear", "region"]}.get(model, [])
@@ -200,7 +219,8 @@ def _read(reader: SampleColumns, found: Found, options: FitOptions) -> dict[str,
         bounds = POSITIVE if name == "length" else NOT_NEGATIVE
         if column.unit in ("thousands", "millions", "billions") and name == "batch_fecundity":
             warn(f"The batches are in {column.unit} of eggs, and so is any total built on them.")
-        return {**columns, "outcome": table.numbers(column, bounds, units=UNITS_OF.get(name, ()))}
+        columns["outcome"] = table.numbers(column, bounds, units=UNITS_OF.get(name, ()))
+        return _one_row_each(reader, columns, found["fish"][1]) if "fish" in found else columns
 
     total = found["fish"][1] if "fish" in found else None
     counts = None if options.yes or name == "sex" else reader.counts(column, total)
@@ -213,6 +233,26 @@ def _read(reader: SampleColumns, found: Found, options: FitOptions) -> dict[str,
         counts = flags * fish, fish
     columns.update(outcome=counts[0], fish=counts[1])
     return dict(rows_of(columns, counts[1] > 0))
+
+
+def _one_row_each(
+    reader: SampleColumns, columns: dict[str, NDArray[Any]], total: Column
+) -> dict[str, NDArray[Any]]:
+    """The fish of a table of frequencies, such as an age-length key."""
+    source, sizes = reader.table.source, columns["size"]
+    if len(np.unique(sizes)) == len(sizes):
+        warn(
+            f"{source}: each size has one row, so the rows are fitted as class means and "
+            f"{total.header} is not used. They hide the scatter between fish."
+        )
+        return columns
+    fish = reader.fish_in_row(total).astype(int)
+    if fish.sum() > _MOST_FISH:
+        raise InputError(
+            f"{source}: {total.header} adds up to over {_MOST_FISH:,} fish, the limit. Give the "
+            "numbers that were measured, not those raised to the catch."
+        )
+    return dict(rows_of(columns, np.repeat(np.arange(len(fish)), fish)))
 
 
 def _flags(table: Table, column: Column) -> NDArray[Any]:

@@ -4,16 +4,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from mse.files import make_folder, replacing, write_text
+from mse.files import make_folder, replacing, write_csv, write_text
 from mse.report.page import render_page
 from mse.report.panels import panels
 from mse.report.tables import summary_csv
 
 
 def write_reports(result: xr.DataTree, folder: Path) -> None:
-    summary = summary_csv(result)
-    # Excel needs the byte-order mark to read anything but ASCII.
-    write_text(folder / "summary.csv", summary, "utf-8" if summary.isascii() else "utf-8-sig")
+    write_csv(folder / "summary.csv", summary_csv(result))
     write_text(folder / "report.html", render_page(result))
 
 

@@ -71,8 +71,8 @@ def _estimation(result: xr.DataTree) -> list[str]:
         if one["estimation_error"].notnull().all():
             low, median, high = np.quantile(one["estimation_error"], [0.05, 0.5, 0.95])
             sentences.append(
-                f'Under "{name}" the estimate of spawning output was off by a median of '
-                f"{median:+.0%} (90% range {low:+.0%} to {high:+.0%}), and "
+                f'Under "{name}", in {summary_period(result)}, the estimate of spawning output was '
+                f"off by a median of {median:+.0%} (90% range {low:+.0%} to {high:+.0%}), and "
                 f"{percent(one['estimator_failure'].mean().item())} of assessments failed."
             )
     return sentences

@@ -174,3 +174,20 @@ def test_both_orders_of_the_quadrature_agree():
     at_length = (grid / generator.uniform(20, 40, 3)) ** 3
     by_weights = mean_at_age(lengths.weights(grid), at_length)
     np.testing.assert_allclose(lengths.interpolated_mean(grid, at_length), by_weights, rtol=1e-12)
+
+
+def test_the_fish_that_have_turned_male_are_the_long_ones():
+    by_length = {"predictor": "length", "length_unit": "cm"}
+    lengths = {"length (cm)": [50] * 6, "length_cv": [0.1] * 6, "maturity": [1] * 6}
+    eggs = best_eggs(
+        stock=stock(columns=lengths),
+        spawning={"model": "polynomial", "predictor": "age", "estimates": {"c0": 1}},
+        batch_fecundity={"model": "power", **by_length, "estimates": {"scale": 1, "exponent": 3}},
+        sex_change={"model": "logistic", **by_length, "estimates": {"midpoint": 50, "scale": 2}},
+    )
+
+    def density_of_eggs(length):
+        normal = np.exp(-0.5 * ((length - 50) / 5) ** 2) / (5 * np.sqrt(2 * np.pi))
+        return normal * length**3 / (1 + np.exp((length - 50) / 2))
+
+    np.testing.assert_allclose(eggs, quad(density_of_eggs, 20, 80)[0], rtol=1e-3)

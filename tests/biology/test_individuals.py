@@ -37,11 +37,18 @@ BATCH = {
 }
 LENGTHS = {"length (cm)": [33, 40, 46, 51, 55, 58], "length_cv": [0.1] * 6}
 EVERY_DAY_ALIKE = {"model": "daily_logit", "predictor": "age", "estimates": {"intercept": -3.0}}
+TURNING = {
+    "model": "logistic",
+    "predictor": "length",
+    "length_unit": "cm",
+    "estimates": {"midpoint": 52, "scale": 3},
+}
 CASES = {
     "by age, with no lengths": {},
     "by age, with batches by length": {"growth": GROWTH, "batch_fecundity": BATCH},
     "by length, growing": {"spawning": BY_LENGTH, "growth": GROWTH, "batch_fecundity": BATCH},
     "by the stock's lengths": {"spawning": BY_LENGTH, "stock": stock(columns=LENGTHS)},
+    "sex change by length": {"stock": stock(columns=LENGTHS), "sex_change": TURNING},
     "more than once a day": {"spawning": {**SPAWNING, "marker_hours": 8, "first_age": 3}},
 }
 

@@ -122,7 +122,7 @@ def test_missing_values_males_and_immature_fish_are_counted_and_left_out():
 def test_a_column_that_numbers_the_fish_is_not_taken_for_counts():
     numbered = fit("daily_logit", FISH.assign(fish=range(1, 401)))
     assert numbered.estimates == fit("daily_logit", FISH).estimates
-    doubled = fit("daily_logit", FISH.assign(count=2)).standard_errors["slope"]
+    doubled = fit("daily_logit", FISH.assign(count=2), yes=["1"]).standard_errors["slope"]
     assert doubled == pytest.approx(numbered.standard_errors["slope"] / 2**0.5)
 
 

@@ -175,3 +175,13 @@ def test_bad_tables_are_refused(tables, name, old, new, message):
 def test_settings_that_do_not_fit_the_data_are_refused(lowestoft, settings, message):
     with pytest.raises(InputError, match=message):
         read(lowestoft, **settings)
+
+
+def test_zeros_at_every_age_close_one_of_several_fleets_and_a_gap_is_named(tables):
+    catch = pd.read_csv(tables / "catch.csv")
+    catch.loc[(catch["fleet"] == "line") & (catch["year"] == TRUTH.years[0]), "1":] = 0
+    catch.to_csv(tables / "catch.csv", index=False)
+    with pytest.warns(InputWarning, match=f'"line" has no catch data for {TRUTH.years[7]},'):
+        line = read(tables, numbers_unit="thousands").fleets[1]
+    assert line.totals[0] == 0
+    assert np.isnan(line.totals[1:]).all()

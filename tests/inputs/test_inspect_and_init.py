@@ -11,7 +11,7 @@ from mse.api.stocks import init_experiment
 from mse.errors import InputWarning
 from tests.inputs import assessments as made
 from tests.inputs.assessments import written
-from tests.support import command
+from tests.support import ROOT, command
 
 pytestmark = pytest.mark.filterwarnings("ignore::mse.errors.InputWarning")
 TABLE = "age,M,mat,weight,sel\n1,0.3,0,0.5,0.3\n2,0.3,0.5,1,1\n3,0.3,1,2,1\n"
@@ -107,3 +107,10 @@ def test_a_stock_with_no_curve_gets_one_marked_as_an_assumption(tmp_path, conten
     assert started(tmp_path, content)["recruitment"]["model"] == "beverton_holt"
     lines = (tmp_path / "e.toml").read_text("utf-8").splitlines()
     assert lines[lines.index("[recruitment]") - 1].startswith("# ASSUMPTION")
+
+
+@pytest.mark.parametrize("name", ["assessment.nc", "assessment.toml"])
+def test_one_file_of_an_assessment_stands_for_its_folder(name):
+    folder = ROOT / "tests" / "compatibility" / "format_1" / "assessment"
+    assert mse.Experiment(stock={"file": folder / name}).input_paths() == [folder]
+    assert mse.inspect_stock(folder / name) == mse.inspect_stock(folder)

@@ -23,7 +23,7 @@ _SHAPES = {
 }
 # Log selectivity's step from one age to the next. A dome in every series at once would hide any
 # number of old fish, so the step into the stock's last age is held most firmly.
-_RISING_SD, _FALLING_SD, _LAST_STEP_SD = 2.0, 0.3, 0.2
+_RISING_SD, _LAST_STEP_FIRMNESS = 2.0, 1.5
 _EARLY_COHORT_SD = 1.0
 _STARTING_F = 0.3
 
@@ -167,9 +167,11 @@ class Layout:
         steps = []
         for age in ages[1:]:
             step = tuple(t for t in ((columns[age], 1.0), (columns[age - 1], -1.0)) if t[0] >= 0)
-            if not follows:
-                falling = _LAST_STEP_SD if age == self._data.ages[-1] else _FALLING_SD
-                self._hold(_RISING_SD if age <= full else falling, *step)
+            if not follows and age <= full:
+                self._hold(_RISING_SD, *step)
+            elif not follows:
+                firmness = _LAST_STEP_FIRMNESS if age == self._data.ages[-1] else 1.0
+                self._hold(Spread("age_step", series.name), *((n, firmness * c) for n, c in step))
             steps.append(step if age > full else tuple((n, -c) for n, c in step))
         return steps
 

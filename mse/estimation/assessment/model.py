@@ -19,6 +19,7 @@ STARTING_SPREADS = {
     "age_samples": 1.0,  # a multiple of the multinomial SD
     "recruitment": 0.7,
     "f_step": 0.3,
+    "age_step": 0.3,
     "selectivity_step": 0.05,
 }
 _TERMS_IN_A_PENALTY = 4

@@ -22,6 +22,7 @@ _BOUNDS = {
     "age_samples": (1e-3, 1e3),
     "recruitment": (0.1, 3.0),
     "f_step": (0.25, 3.0),  # a tighter walk lags behind a trend in F, and biases the last year
+    "age_step": (0.3, 3.0),
     "selectivity_step": (0.01, 1.0),
 }
 

@@ -34,8 +34,10 @@ def read_assessment_data(folder: Path, settings: AssessmentSettings) -> Assessme
         )
     records = (lowestoft_records if holds_lowestoft(folder) else table_records)(folder, settings)
     frame = _frame(records, settings)
+    # In SAM's files of one fleet, a year of zeros is a gap in the data.
+    can_close = len(records.fleets) > 1 or not holds_lowestoft(folder)
     fleets = [
-        _series(record, chosen, frame, is_fleet=True)
+        _series(_closed_by_zeros(record) if can_close else record, chosen, frame, is_fleet=True)
         for record, chosen in _with_settings(records.fleets, settings.fleet, "fleet")
     ]
     surveys = [
@@ -53,6 +55,12 @@ def read_assessment_data(folder: Path, settings: AssessmentSettings) -> Assessme
             )
     for name in {fleet.name for fleet in data.fleets} & {survey.name for survey in data.surveys}:
         raise InputError(f'{folder}: a fleet and a survey are both named "{name}". Rename one.')
+    for fleet in data.fleets:
+        if (unseen := data.years[: data.catch_years][~fleet.has_data[: data.catch_years]]).size:
+            warn(
+                f'{folder}: "{fleet.name}" has no catch data for {spans(unseen)}, so its F there '
+                "is filled in from other years." + " If it did not fish, give zeros." * can_close
+            )
     kept = data.catch_years + any(
         survey.has_data[data.catch_years :][:1].any() for survey in data.surveys
     )
@@ -84,6 +92,16 @@ def _frame(records: Records, settings: AssessmentSettings) -> AssessmentData:
         recruitment_autocorrelation=settings.recruitment.autocorrelation,
         units=records.units,
     )
+
+
+def _closed_by_zeros(record: Record) -> Record:
+    """Zeros at every age are a year without fishing."""
+    if record.at_age is None or record.totals is not None:
+        return record
+    if not (closed := (record.at_age == 0).all(axis=1)).any():
+        return record
+    at_age = np.where(closed[:, None], np.nan, record.at_age)
+    return replace(record, at_age=at_age, totals=np.where(closed, 0.0, np.nan))
 
 
 def _within(values: np.ndarray, limits: tuple[int, int] | None) -> np.ndarray:

@@ -18,7 +18,7 @@ _MODELS_OF_KEY = {
     "age_offset": (*_SEASONAL, "polynomial"),
     **dict.fromkeys(("season", "reference_size", "size_plateau"), ("daily_logit",)),
     **dict.fromkeys(("season_smooth", "size_smooth", "zones", "zone_weights"), ("gam",)),
-    **dict.fromkeys(("first_day", "last_day"), ("gam",)),
+    **dict.fromkeys(("first_day", "last_day", "breaks"), ("gam", "daily_logit")),
     **dict.fromkeys(("observed", "first_class", "last_class"), ("polynomial",)),
     **dict.fromkeys(("pattern", "maximum_age"), ("batch_pattern",)),
 }
@@ -111,9 +111,11 @@ class SpawningTable(PredictedTable):
     zone_weights: dict[str, Amount] | None = None
     """For gam: each zone's weight in the mean effect of zone. By default they are equal."""
     first_day: Day = 1
-    """For gam: there is no spawning before this day of the year."""
+    """For gam and daily_logit: there is no spawning before this day of the year."""
     last_day: Day = 365
     """Nor after this one, which comes first in the year if the season spans the New Year."""
+    breaks: list[tuple[Day, Day]] = Field(default_factory=list)
+    """Nor between the two days of each of these pairs, for a stock with several seasons."""
     individuals: Annotated[Whole, Field(ge=1)] | None = None
     """Simulate this many fish of each age day by day, in place of quadrature."""
     observed: dict[Annotated[str, Field(pattern=r"^\d{1,3}$")], Amount] | None = None
@@ -132,6 +134,8 @@ class SpawningTable(PredictedTable):
         for key, models in _MODELS_OF_KEY.items():
             if key in self.given and self.model not in models:
                 raise ValueError(f"{key} is for the model {' or '.join(models)}. Remove it.")
+        self.refuse_together("season", "first_day")
+        self.refuse_together("season", "last_day")
         if self.model != "batch_pattern":
             if "predictor" not in self.given:
                 raise ValueError('say what spawning depends on: predictor = "age" or "length".')

@@ -1,8 +1,9 @@
 """The `[stock]` table."""
 
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from mse.errors import InputError
 from mse.inputs.cells import DecimalMark
@@ -11,6 +12,7 @@ from mse.inputs.tables import TableOptions
 from mse.units import WeightUnit
 
 OLDEST_AGE = 500
+ASSESSMENT_FILES = ("assessment.toml", "assessment.nc")
 TABLE_KEYS = ("fishing_mortality", "numbers", "spawn_time", "decimal", "encoding", "sheet")
 TableKey = Literal["at_age", "fishing_mortality", "numbers"]
 
@@ -50,6 +52,12 @@ class StockSettings(Settings):
     """The tables' text encoding, such as "cp1251", if the one detected is wrong."""
     sheet: str | dict[TableKey, str] | None = None
     """Which sheet of a workbook: one name, or a name for each table's key."""
+
+    @field_validator("file")
+    @classmethod
+    def _whole_assessment(cls, path: Path | None) -> Path | None:
+        """These two files are of use only together, so a run hashes and copies their folder."""
+        return path.parent if path and path.name in ASSESSMENT_FILES and path.exists() else path
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -9,7 +9,7 @@ from mse.estimation.assessment.fitting import fit, restarted
 from mse.estimation.assessment.layout import Spread
 from mse.estimation.assessment.quantities import spawning_biomass
 from mse.estimation.assessment.retrospective import mohns_rho, peels
-from tests.simulated_stock import at_age_data, data_of, logistic, series, simulate
+from tests.simulated_stock import at_age_data, data_of, logistic, noisy, series, simulate
 
 AGES = np.arange(1, 9)
 DOME = np.exp(-0.5 * ((AGES - 3.5) / np.where(AGES < 3.5, 1.2, 3.0)) ** 2)
@@ -45,6 +45,21 @@ def test_so_do_two_fleets_with_age_samples_a_break_and_a_closure():
     ]
     survey = sampled("survey", truth.surveyed, weight, Selectivity("logistic"), timing=0.4)
     assert_recovers(fit(data_of(truth, fleets, [survey])), truth)
+
+
+def test_a_fleet_of_juveniles_loosens_its_own_curve_and_no_other():
+    rng = np.random.default_rng(4)
+    curves = {"adults": logistic(AGES, 4, 0.7), "young": np.exp(-((AGES - 2.5) ** 2) / 4)}
+    truth = simulate(rng, selectivity=(both := sum(curves.values())))
+    fleets = [
+        series(truth, name, at_age=noisy(rng, truth.caught * curve / both, 0.1)[..., None])
+        for name, curve in curves.items()
+    ]
+    found = fit(data_of(truth, fleets, at_age_data(truth, rng).surveys))
+    spreads = [found.model.spreads[Spread("age_step", name)] for name in curves]
+    assert spreads[0] < 0.4 < 1 < spreads[1]
+    ssb = spawning_biomass(found.data, found.trajectory)[:, 0]
+    assert np.median(ssb / truth.ssb) == pytest.approx(1, abs=0.05)
 
 
 def test_estimates_are_unbiased_and_their_intervals_cover_the_truth():

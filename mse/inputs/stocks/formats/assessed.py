@@ -9,29 +9,27 @@ import numpy as np
 from mse.errors import InputError, warn
 from mse.estimation.assessment.doubt import AssessedPast, Uncertain
 from mse.inputs.experiment_file import read_toml
-from mse.inputs.schema.stock import StockSettings
+from mse.inputs.schema.stock import ASSESSMENT_FILES, StockSettings
 from mse.inputs.text import read_bytes
 from mse.population.stock import AtAge, Reported, Stock, Units
 
 if TYPE_CHECKING:
     import xarray as xr
 
-RECORD, ARRAYS = "assessment.toml", "assessment.nc"
+RECORD, ARRAYS = ASSESSMENT_FILES
 _SETTLED = ("name", "fishing_mortality", "numbers", "plus_group", "weight_unit", "numbers_unit")
 SIGNATURE = "# Written by mse assess."
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    record = _folder(path) / RECORD
-    is_meant = path.is_dir() or path.name in (RECORD, ARRAYS)
-    return is_meant and record.is_file() and SIGNATURE.encode() in read_bytes(record)[:200]
+    record = path / RECORD
+    return record.is_file() and SIGNATURE.encode() in read_bytes(record)[:200]
 
 
-def read(path: Path, settings: StockSettings) -> Stock:
+def read(folder: Path, settings: StockSettings) -> Stock:
     import xarray as xr
 
     settings.refuse_for("mse assess", *_SETTLED)
-    folder = _folder(path)
     if failure := read_toml(folder / RECORD).get("failure"):
         raise InputError(f"{folder}: this assessment {failure}. Refit it before using it.")
     try:
@@ -50,10 +48,6 @@ def read(path: Path, settings: StockSettings) -> Stock:
         "mse assess", ssb=output, spr=spr, batches_depend_on_age=None if unknown else False
     )
     return replace(past.stock(), reported=reported)
-
-
-def _folder(path: Path) -> Path:
-    return path if path.is_dir() else path.parent
 
 
 def _past(arrays: "xr.Dataset") -> AssessedPast:
