@@ -101,7 +101,8 @@ class Adviser:
             answer = np.array([np.nan]) if answer is None else answer
         else:
             answer, what = rule(situation), ""
-        if np.minimum.reduce(answer) >= 0 and np.maximum.reduce(answer) < np.inf:
+        # A built-in rule is never negative, and one sum shows any NaN or infinity.
+        if np.add.reduce(answer) < np.inf and (not what or np.minimum.reduce(answer) >= 0):
             return answer, None
         usable = np.isfinite(answer) & (answer >= 0)
         # Failing everywhere at the first asking is a mistake in the rule, not bad luck.

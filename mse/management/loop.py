@@ -61,6 +61,9 @@ def project(procedure: ManagementProcedure, future: Future, paths: Paths) -> Out
 
     f, errors = paths.fishing_mortality, estimator.errors()
     shares_rates = reference.stock.at_age.rates is truth.stock.at_age.rates and errors is None
+    measured, measured_spr = paths.tep, paths.static_spr
+    if population.measures_apart:
+        measured, measured_spr = paths.measured, paths.measured_spr
     return Outcome(
         paths=paths,
         spr=_spr(truth, future, f, paths.static_spr),
@@ -68,9 +71,9 @@ def project(procedure: ManagementProcedure, future: Future, paths: Paths) -> Out
             reference,
             future,
             f if errors is None else f * errors.fishing_mortality,
-            paths.measured_spr if shares_rates else None,
+            measured_spr if shares_rates else None,
         ),
-        perceived_output=paths.measured if errors is None else paths.measured * errors.output,
+        perceived_output=measured if errors is None else measured * errors.output,
         rule_failed=adviser.failed,
         shortfall=fleet.shortfall(),
         estimator_failed=estimator.failed,

@@ -49,7 +49,7 @@ def _fish(
     numbers_out: FloatArray,
 ) -> None:
     """The kernel, with one output at age in place of the four that a projection follows."""
-    outputs = kernels.Outputs(each, each, each, each, 0, _UNSCALED)
+    outputs = kernels.Outputs(each, each, each, each, 0, _UNSCALED, False)
     scratch = kernels.survival_scratch(len(each))
     kernels.fish_one_year(at_age.rates, f, numbers, outputs, totals, numbers_out, scratch)
 

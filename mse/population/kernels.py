@@ -56,6 +56,8 @@ class Outputs(NamedTuple):
     first_old: int
     spr_scales: FloatArray
     """One over unfished output per recruit: a row for the eggs, and one for the measure."""
+    measures_apart: bool
+    """Whether the measure differs from the eggs. If not, its rows are left alone."""
 
 
 def survival_scratch(ages: int) -> FloatArray:
@@ -115,12 +117,14 @@ def fish_one_year(
                 survivorship = survivorship / (1.0 - survival)
             alive = survivorship if in_equilibrium else load(numbers, age, start)
 
-            egg, measure = load(outputs.eggs, age, start), load(outputs.measured, age, start)
+            egg = load(outputs.eggs, age, start)
             spawners, spawners_per_recruit = alive * to_spawning, survivorship * to_spawning
             tep += spawners * egg
-            seen += spawners * measure
             tep_per_recruit += spawners_per_recruit * egg
-            seen_per_recruit += spawners_per_recruit * measure
+            if outputs.measures_apart:
+                measure = load(outputs.measured, age, start)
+                seen += spawners * measure
+                seen_per_recruit += spawners_per_recruit * measure
             if in_full:
                 ssb += spawners * load(outputs.biomass, age, start)
                 if age < outputs.first_old:
@@ -140,9 +144,11 @@ def fish_one_year(
             survivors = alive * survival
             survivorship *= survival
         store(totals, TEP, start, tep)
-        store(totals, MEASURED, start, seen)
         store(totals, SPR, start, tep_per_recruit * load(outputs.spr_scales, 0, start))
-        store(totals, MEASURED_SPR, start, seen_per_recruit * load(outputs.spr_scales, 1, start))
+        if outputs.measures_apart:
+            store(totals, MEASURED, start, seen)
+            scale = load(outputs.spr_scales, 1, start)
+            store(totals, MEASURED_SPR, start, seen_per_recruit * scale)
         if in_full:
             store(totals, SSB, start, ssb)
             store(totals, CATCH, start, f * catch)

@@ -67,7 +67,9 @@ class Population:
             females,
             first_old,
             1 / np.array(unfished),
+            not reference.agrees_with(self.truth),
         )
+        self.measures_apart = self._outputs.measures_apart
         self._scratch = kernels.survival_scratch(len(self.numbers))
         self._expected = self.truth.curve.on_output(self.truth.unfished_output, future.replicates)
         self._memory = memory
@@ -102,19 +104,18 @@ class Population:
         """Add recruits. Those of age 0 are not yet spawned, so their expected number stands in."""
         spawned = self.year - max(self._first_age, 1)
         tep = self.paths.tep[spawned] if spawned >= 0 else self.future.tep_before(spawned)
-        self.numbers[0] = self._recruits_from(tep) if self._first_age else self._expected(tep)
-
-    def _recruits_from(self, tep: FloatArray) -> FloatArray:
-        return self._expected(tep) * self.future.recruitment_multipliers[self.year]
+        multipliers = self.future.recruitment_multipliers[self.year] if self._first_age else 1.0
+        np.multiply(self._expected(tep), multipliers, out=self.numbers[0])
 
     def _fish_with_newborns(self, fishing: Fishing) -> FloatArray:
         """F and age-0 recruits together: each can depend on the other within the year."""
         eggs, numbers = self.truth.output, self.numbers
+        multipliers = self.future.recruitment_multipliers[self.year]
         f, unsettled = self.last_f, np.ones(numbers.shape[1], dtype=bool)
         if not self.at_age.rates.spawns_at_new_year:
             f = fishing(self)
         for attempt in range(50):
-            recruits = self._recruits_from(spawning_output(self.at_age, f, numbers, eggs))
+            recruits = self._expected(spawning_output(self.at_age, f, numbers, eggs)) * multipliers
             if attempt:
                 unsettled &= np.abs(recruits - numbers[0]) > _RECRUITS_SETTLED * recruits
                 if not unsettled.any():

@@ -57,6 +57,11 @@ class View:
     def unfished_output(self) -> FloatArray:
         return self.curve.unfished_recruits * self.unfished_per_recruit
 
+    def agrees_with(self, other: "View") -> bool:
+        """Whether the two count a fish of each age alike, and the unfished stock too."""
+        ours, theirs = ((view.output, view.unfished_per_recruit) for view in (self, other))
+        return all(map(np.array_equal, ours, theirs))
+
     def f_at_spr(self, spr: float) -> FloatArray:
         """NaN where no F brings SPR that low."""
         if spr not in self._f_at_spr:

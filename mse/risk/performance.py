@@ -46,7 +46,10 @@ def _tally_outcome(
     world, paths, windows = future.world, outcome.paths, future.horizon.windows
     truth = status(world.truth, outcome.spr, paths.tep)
     view = world.view_on(procedure.measure)
-    called = status(view, outcome.perceived_spr, outcome.perceived_output)
+    sees_truth = outcome.perceived_spr is outcome.spr and outcome.perceived_output is paths.tep
+    called = truth
+    if not (sees_truth and np.array_equal(view.limit, world.truth.limit)):
+        called = status(view, outcome.perceived_spr, outcome.perceived_output)
     tally_calls(tally, "projection", truth, called, windows["long"])
     is_green = _tally_kobe(tally, future, outcome, truth)
     _tally_failures(tally, outcome)

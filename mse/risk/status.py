@@ -36,9 +36,13 @@ def tally_calls(
     criteria = []
     for truly, said in zip(truth, called, strict=True):
         criteria.append(each := tally.blank())
-        wrong = truly ^ said
+        if said is truly:
+            wrong = falsely_healthy = np.zeros((len(truly), 1), dtype=bool)
+        else:
+            wrong = truly ^ said
+            falsely_healthy = wrong & truly
         each.count(f"{group}/unhealthy", truly)
-        each.count(f"{group}/false_healthy", wrong & truly)
+        each.count(f"{group}/false_healthy", falsely_healthy)
         each.count(f"{group}/misclassification", wrong)
         each.counts[f"{group}/false_alarm"] = (
             each.counts[f"{group}/misclassification"] - each.counts[f"{group}/false_healthy"]
