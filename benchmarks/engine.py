@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +20,14 @@ from benchmarks.tools import (
 
 SAITHE = SHARED / "experiments" / "saithe_eqsim.toml"
 SEATROUT = ROOT / "experiments" / "seatrout.toml"
+ROUNDS = 5
 
 
-def nanoseconds_per_step(experiment: mse.Experiment, added: int = 10_000) -> float:
+def nanoseconds_per_step(experiment: mse.Experiment, added: int = 20_000) -> float:
     """CPU per added replicate, year and procedure, through the public call on one worker."""
 
     def seconds(replicates: int) -> float:
-        return cpu_seconds(lambda: mse.run(experiment, replicates=replicates, workers=1))
+        return cpu_seconds(lambda: mse.run(experiment, replicates=replicates, workers=1), 1)
 
     procedures = sum(len(each.variants()) for each in experiment.procedure)
     steps = added * experiment.projection.years * procedures
@@ -49,12 +51,22 @@ def with_control(experiment: mse.Experiment, control: str) -> mse.Experiment:
     return mse.Experiment(**{**given, "procedure": procedures})
 
 
-def against_eqsim(ours: float) -> str:
-    if not r_can_load("msy"):
-        return "EqSim is absent: R cannot load the package msy."
-    small, large = (r_seconds("eqsim.R", replicates, 200, 20) for replicates in (100, 600))
-    theirs = 1e9 * (large - small) / (500 * 200 * 20)
-    return against(f"EqSim takes {theirs:,.0f} ns; times ours", theirs / ours, at_least=200)
+def eqsim_nanoseconds() -> float:
+    small, large = (r_seconds("eqsim.R", replicates, 200, 20) for replicates in (100, 400))
+    return 1e9 * (large - small) / (300 * 200 * 20)
+
+
+def costs_in_turn(saithe: mse.Experiment) -> dict[str, np.ndarray]:
+    """A shared machine's speed drifts, so each cost is taken beside the others, several times."""
+    timers = {
+        "by catch": partial(nanoseconds_per_step, with_control(saithe, "catch")),
+        "ours": partial(nanoseconds_per_step, saithe),
+        **({"EqSim": eqsim_nanoseconds} if r_can_load("msy") else {}),
+        "floor": bare_nanoseconds,
+    }
+    mse.run(with_control(saithe, "catch"), replicates=10, workers=1)  # loads the libraries
+    rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS)]
+    return dict(zip(timers, np.transpose(rounds), strict=True))
 
 
 def measure() -> Iterator[str]:
@@ -67,13 +79,18 @@ def measure() -> Iterator[str]:
         if not SAITHE.exists():
             yield "The saithe experiment is absent: it needs ../shared."
             return
-        saithe = mse.read_experiment(SAITHE)
-        ours = nanoseconds_per_step(saithe)
+        costs = costs_in_turn(mse.read_experiment(SAITHE))
+        ours, floor = np.median(costs["ours"]), np.median(costs["floor"])
         yield f"Saithe: {ours:.1f} ns per replicate, year and procedure"
-        yield against_eqsim(ours)
-        yield f"The floor: {bare_nanoseconds():.1f} ns for numpy's exponentials and normals alone"
-        by_catch = nanoseconds_per_step(with_control(saithe, "catch"))
-        yield against("Catch control over F control", by_catch / ours, at_most=4)
+        if "EqSim" in costs:
+            ratios, theirs = costs["EqSim"] / costs["ours"], np.median(costs["EqSim"])
+            what = f"EqSim takes {theirs:,.0f} ns; times ours ({min(ratios):.0f}-{max(ratios):.0f})"
+            yield against(what, np.median(ratios), at_least=200)
+        else:
+            yield "EqSim is absent: R cannot load the package msy."
+        yield f"The floor: {floor:.1f} ns for numpy's exponentials and normals alone"
+        by_catch = np.median(costs["by catch"] / costs["ours"])
+        yield against("Catch control over F control", by_catch, at_most=4)
 
         replicates = round(60e9 / (ours * 200 * 20), -4)
         one, two = (

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from mse.errors import InputError, InputWarning, located, warn
 from mse.estimation.assessment.fitting import fit, restarted
@@ -54,8 +55,9 @@ def assess(
     if out is not None:
         _claim(Path(out))
 
-    found, agree = restarted(fit(observed))
-    earlier = [] if found.failure else peels(found, chosen.retrospective_years)
+    with threadpool_limits(1, "blas"):  # more only slow matrices this small
+        found, agree = restarted(fit(observed))
+        earlier = [] if found.failure else peels(found, chosen.retrospective_years)
     ages = chosen.mean_f_ages or main_ages(found.data, found.trajectory)
     result = assessment_result(found, earlier, ages, restarts_agree=agree)
     result.attrs["notes"] = "\n".join(notes)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from mse import __version__
 from mse.arrays import FloatArray
@@ -194,7 +195,8 @@ def fit(
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             fish = read_samples(_table(data, "the samples", _table_options(chosen)), chosen)
-            with located(fish.source):
+            # On matrices this small, more threads take three times as long.
+            with located(fish.source), threadpool_limits(1, "blas"):
                 fitted = fit_samples(fish, chosen)
                 rows = fitted.bootstrap(chosen.bootstrap, chosen.seed) if chosen.bootstrap else None
     finally:
