@@ -70,7 +70,6 @@ def _plan(experiment: Experiment) -> Plan:
         with located(f'procedure "{procedure.name}"'):
             _check_measure(model, procedure.measure)
             check_procedure(procedure, model, horizon)
-    refits = any(each.estimator == "catch_at_age" for each in experiment.procedure)
     return Plan(
         model=model,
         measures=measures,
@@ -81,9 +80,17 @@ def _plan(experiment: Experiment) -> Plan:
         keep_replicates=experiment.output.keep_replicates,
         alternatives=alternatives,
         rebuilds=bool(procedures) and _starts_depleted(model, horizon),
-        block_size=_BLOCK_OF_REFITS if refits else BLOCK_SIZE,
+        block_size=_block_size(experiment, len(model.stock.ages)),
         disclosures=tuple(line for each in experiment.procedure for line in disclosures(each)),
     )
+
+
+def _block_size(experiment: Experiment, ages: int) -> int:
+    if any(each.estimator == "catch_at_age" for each in experiment.procedure):
+        return _BLOCK_OF_REFITS
+    # In a long projection of few ages, Python's cost in each year is a third of the whole.
+    is_light = ages <= 10 and experiment.projection.years >= 100
+    return 2 * BLOCK_SIZE if is_light else BLOCK_SIZE
 
 
 def _starts_depleted(model: OperatingModel, horizon: Horizon) -> bool:
