@@ -73,8 +73,8 @@ def _warn_if_patterns_hide_spawning(experiment: Experiment, structures: list[Str
     )
     if assumed:
         warn(
-            f"In {assumed:.0%} of replicates an assumed pattern, and not [spawning], is the truth. "
-            "To rely on [spawning] alone, delete the [[alternative]] tables."
+            f"In {100 * assumed:.3g}% of replicates an assumed pattern, and not [spawning], is the "
+            "truth. To rely on [spawning] alone, delete the [[alternative]] tables."
         )
 
 
