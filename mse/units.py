@@ -50,3 +50,7 @@ def total_unit(per_fish: str, numbers: str) -> str:
     if numbers in FISH:
         return f"{numbers} of {per_fish}"
     return f"{per_fish} × {numbers}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"

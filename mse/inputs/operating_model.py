@@ -27,7 +27,7 @@ from mse.population.world import OperatingModel
 from mse.risk.structures import Structure
 from mse.uncertainty.autocorrelation import LognormalError
 from mse.uncertainty.streams import Streams
-from mse.units import CENTIMETRES
+from mse.units import CENTIMETRES, percent
 
 _LIFE_HISTORY_NEEDS = ("growth", "length_weight", "maturity", "natural_mortality", "selectivity")
 
@@ -73,7 +73,7 @@ def _warn_if_patterns_hide_spawning(experiment: Experiment, structures: list[Str
     )
     if assumed:
         warn(
-            f"In {100 * assumed:.3g}% of replicates an assumed pattern, and not [spawning], is the "
+            f"In {percent(assumed)} of replicates an assumed pattern, and not [spawning], is the "
             "truth. To rely on [spawning] alone, delete the [[alternative]] tables."
         )
 

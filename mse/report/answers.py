@@ -8,7 +8,8 @@ import xarray as xr
 from mse.report.guidance_answers import guidance_sentences
 from mse.report.procedure_answers import procedure_sentences
 from mse.report.status_answers import status_sentences
-from mse.report.wording import counted, listed, percent, probability, year_ranges
+from mse.report.wording import counted, listed, probability, year_ranges
+from mse.units import percent
 
 
 class Answer(NamedTuple):

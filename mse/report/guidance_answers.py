@@ -4,7 +4,8 @@ import xarray as xr
 
 from mse.report.procedure_answers import yield_word
 from mse.report.status_answers import tested_measures
-from mse.report.wording import MEASURES, amount, listed, percent, probability, source_name
+from mse.report.wording import MEASURES, amount, listed, probability, source_name
+from mse.units import percent
 
 
 def guidance_sentences(result: xr.DataTree) -> list[str]:

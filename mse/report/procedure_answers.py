@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from mse.report.wording import RISKS, amount, counted, listed, percent, probability, year_ranges
+from mse.report.wording import RISKS, amount, counted, listed, probability, year_ranges
+from mse.units import percent
 
 
 def meets_standard(result: xr.DataTree) -> xr.DataArray:

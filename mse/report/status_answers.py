@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from mse.report.wording import CRITERIA, MEASURES, listed, percent, probability, year_ranges
+from mse.report.wording import CRITERIA, MEASURES, listed, probability, year_ranges
+from mse.units import percent
 
 _NOTABLE = 0.05
 _DIRECTIONS = {"false_healthy": "falsely healthy", "false_alarm": "a false alarm"}

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from mse.report.procedure_answers import summary_period, yield_word
-from mse.report.wording import CRITERIA, amount, measure_label, percent, probability
+from mse.report.wording import CRITERIA, amount, measure_label, probability
+from mse.units import percent
 
 VERDICT_KEY = "* no other beats it on both risk and landings; ? too close to call"
 

@@ -71,10 +71,6 @@ def amount(value: float, error: float = math.nan) -> str:
     return "{} ± {}".format(*_to_its_error(value, error, decimals + 1))
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
-
-
 def year_ranges(years: Iterable[int]) -> str:
     """1975, 1976, 1977, 1990 as "1975–1977 and 1990"."""
     runs: list[list[int]] = []

@@ -10,7 +10,7 @@ from mse.errors import InputError, suggestion
 from mse.report import style
 from mse.report.figures.reading import group_with, has, parameter_names, quantiles
 from mse.report.status_answers import tested_measures
-from mse.report.wording import percent
+from mse.units import percent
 
 _MOST_POINTS = 600
 _CHI_SQUARE_95 = 5.991  # with two degrees of freedom

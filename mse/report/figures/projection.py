@@ -9,7 +9,7 @@ from mse.errors import InputError, suggestion
 from mse.report import style
 from mse.report.figures.reading import group_with, quantiles
 from mse.report.procedure_answers import featured_procedures, meets_standard, yield_word
-from mse.report.wording import percent
+from mse.units import percent
 
 _SINGLE_PATHS, _MOST_POINTS, _MOST_NUMBERS = 3, 300, 15
 _AXIS_NAMES = {"tep": "True spawning output", "ssb": "SSB", "spr": "True SPR"}

@@ -7,7 +7,7 @@ from mse.arrays import ratio
 from mse.report import style
 from mse.report.figures.reading import group_with, quantiles
 from mse.report.status_answers import tested_measures
-from mse.report.wording import percent
+from mse.units import percent
 
 
 def spr_by_year(result: xr.DataTree, ax: Axes | None = None) -> Axes:
