@@ -4,6 +4,7 @@ from mse.biology.frequency import BatchPattern
 from mse.population.recruitment import CURVES
 from mse.population.world import OperatingModel
 from mse.risk.plan import Plan
+from mse.units import percent
 
 _BASES = {
     "spr_target": "the equilibrium output at the SPR target",
@@ -20,13 +21,13 @@ _CURVES = {
 
 def assumptions(plan: Plan) -> list[str]:
     model, standard = plan.model, plan.model.standard
-    limit = f"{standard.limit_fraction:.0%} of {_BASES[standard.limit_basis]}"
+    limit = f"{percent(standard.limit_fraction)} of {_BASES[standard.limit_basis]}"
     if standard.limit is not None:
         limit = f"{standard.limit:,.6g} ({model.unit_of('truth')})"
     found = [
         _truth(plan),
         *_assumed_pattern(model),
-        f"Healthy means a {standard.spr_type} SPR of at least {100 * standard.spr_target:g}%, and "
+        f"Healthy means a {standard.spr_type} SPR of at least {percent(standard.spr_target)}, and "
         f"spawning output of at least {limit}.",
     ]
     if (history := model.stock.history) is not None:
@@ -56,7 +57,7 @@ def _truth(plan: Plan) -> str:
     words = ", ".join(name.replace("_", " ") for name in drawn)
     doubt = f"Parameters are drawn for: {words}." if drawn else "No parameter is drawn."
     if plan.alternatives:
-        weights = ", ".join(f'"{each.name}" ({each.weight:.0%})' for each in plan.alternatives)
+        weights = ", ".join(f'"{each.name}" ({percent(each.weight)})' for each in plan.alternatives)
         return f"The truth is one of {weights}. {doubt}"
     if plan.model.reproduction.spawning is None:
         return f"There is no spawning model, so the stock's own output is the truth. {doubt}"

@@ -130,3 +130,11 @@ def test_the_errors_of_the_variance_split_match_its_spread_between_samples():
     found, errors = np.moveaxis(np.array(splits), -1, 0)
     assert_allclose(found.mean(axis=0)[:2], [1.075, 0.84], rtol=0.02)
     assert_allclose(errors.mean(axis=0), found.std(axis=0), rtol=0.08)
+
+
+def test_the_stated_limit_and_weights_are_not_rounded_to_whole_percent():
+    alternatives = [{"name": "Base", "weight": 7}, {**ALTERNATIVES[1], "weight": 1}]
+    status = {"limit_basis": "unfished", "limit_fraction": 0.125}
+    stated = run(alternative=alternatives, status=status).attrs["assumptions"]
+    assert "at least 12.5% of the unfished output" in stated
+    assert "(87.5%)" in stated
